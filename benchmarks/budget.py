@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from seisregion.retrofit.budget import choose_options
+from seisregion.retrofit.portfolio.knapsack import choose_options
 
 PRICE_PER_M2 = np.array([90.0, 220.0, 450.0])
 SHARE_OF_RISK_REMOVED = np.array([0.35, 0.65, 0.85])

@@ -18,10 +18,10 @@ import pyarrow as pa
 import shapely
 from geopandas import GeoDataFrame
 
-from seisregion import stock
+from seisregion import exposure
 from seisregion.core.countries import find_country
 from seisregion.core.vocabulary import SYSTEMS, assumed_bit
-from seisregion.stock.cells import get_column
+from seisregion.exposure.attributes.columns import get_column
 
 REAL_LAYERS = Path(__file__).parents[2] / "shared" / "data" / "buildings"
 MATERIALS = ("rc", "masonry", "timber", "steel")
@@ -44,11 +44,14 @@ TELLING = {"material": ("system", "taxonomy"), "storeys": ("storeys", "height_m"
 def read(layer, country, **settings):
     """A layer's opened form, its table, and its buildings."""
     with TemporaryDirectory() as scratch:
-        opened = stock.open_layer(
-            layer, stock.StockSettings(**settings), Path(scratch), country=find_country(country)
+        opened = exposure.open_layer(
+            layer,
+            exposure.ExposureSettings(**settings),
+            Path(scratch),
+            country=find_country(country),
         )
-        survey = stock.merge_surveys(opened, [stock.survey_partition(opened, 0)])
-        return opened, opened.rows(0)[0], stock.load_partition(opened, survey, 0)
+        survey = exposure.merge_scans(opened, [exposure.scan_partition(opened, 0)])
+        return opened, opened.rows(0)[0], exposure.load_partition(opened, survey, 0)
 
 
 def material_shares(buildings):

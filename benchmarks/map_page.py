@@ -23,8 +23,8 @@ import seisregion
 from benchmarks.browser import MAP_READY, offline_page
 from benchmarks.process import SEISREGION, measure
 from benchmarks.scale import EPSG, NORTH_M, SIDE_M, WEST_M, write_hazard
-from seisregion.commands.demo_town import invent_town
-from seisregion.region.run_folder import open_run
+from seisregion.api.demo_town.inputs import invent_town
+from seisregion.regional.run_folder import open_run
 from seisregion.report.scales import COLLAPSE_IN_50_YEARS
 
 PEER_ROWS = 10_000

@@ -16,13 +16,18 @@ from types import ModuleType
 
 import numpy as np
 
-from seisregion.capacity import Oscillator, fit_lognormal, run_ida
-from seisregion.capacity.ida import SCAN_RATIO
-from seisregion.capacity.oscillator import DAMPING_RATIO, STEPS_PER_CYCLE, Shaker
-from seisregion.capacity.threads import core_count
-from seisregion.core.measures import GRAVITY_M_S2
-from seisregion.motions import Record, Suite, read_records, simulated_suite
+from seisregion.core.threads import core_count
+from seisregion.core.vocabulary import GRAVITY_M_S2
+from seisregion.ground_motion import Record, RecordSuite, read_records, simulated_suite
 from seisregion.structures.opensees.process import run_isolated
+from seisregion.vulnerability.analysis.fitting import fit_lognormal
+from seisregion.vulnerability.analysis.ida import SCAN_RATIO, run_ida
+from seisregion.vulnerability.analysis.oscillator import (
+    DAMPING_RATIO,
+    STEPS_PER_CYCLE,
+    Oscillator,
+    Shaker,
+)
 
 RECORD_COUNT = 12
 _UNLOADING_EXPONENT = 0.5
@@ -116,7 +121,7 @@ def kernel_seconds(oscillator: Oscillator, record: Record, collapse_scale: float
     return (time.process_time() - start) / repeats / shaker.lanes
 
 
-def compare(name: str, oscillator: Oscillator, suite: Suite) -> str:
+def compare(name: str, oscillator: Oscillator, suite: RecordSuite) -> str:
     ours = run_ida(oscillator, suite)[:, -1]
     theirs, their_seconds, our_seconds = [], [], []
     for record, scale in zip(suite.records, ours, strict=True):
@@ -131,7 +136,7 @@ def compare(name: str, oscillator: Oscillator, suite: Suite) -> str:
     )
 
 
-def parallel_gain(oscillator: Oscillator, suite: Suite) -> float:
+def parallel_gain(oscillator: Oscillator, suite: RecordSuite) -> float:
     """How much sooner an IDA ends on all cores than on one."""
 
     def seconds(workers: int) -> float:

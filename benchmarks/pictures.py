@@ -15,10 +15,10 @@ from playwright.sync_api import Page
 
 import seisregion
 from benchmarks.browser import MAP_READY, offline_page
-from seisregion.commands import demo_town
-from seisregion.commands.demo import INPUTS_FOLDER
-from seisregion.region.run_folder import open_run
-from seisregion.report.map import build_map, save_map
+from seisregion.api.assess import INPUTS_FOLDER
+from seisregion.api.demo_town.inputs import BUILDINGS_FILE, SETTINGS_FILE
+from seisregion.regional.run_folder import open_run
+from seisregion.report.map.page import build_map, save_map
 
 PICTURES = Path(__file__).absolute().parents[1] / "maps"
 NAMES = ("map", "scenario", "report", "redesign")
@@ -62,10 +62,10 @@ def map_picture(run: Path) -> None:
 def scenario_picture(run: Path, out: Path) -> None:
     inputs = run / INPUTS_FOLDER
     seisregion.scenario(
-        inputs / demo_town.BUILDINGS_FILE,
+        inputs / BUILDINGS_FILE,
         magnitude=6.1,
         epicentre=(14.51, 46.05),
-        config=inputs / demo_town.SETTINGS_FILE,
+        config=inputs / SETTINGS_FILE,
         formats="map",
         out=out,
     )

@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 
 from benchmarks.process import SEISREGION, measure
-from seisregion.commands.demo_town import write_inputs
+from seisregion.api.demo_town.inputs import write_inputs
 
 EXAMPLES = Path(__file__).parents[1] / "data"
 BUDGET_PER_BUILDING = 2000

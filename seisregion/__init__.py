@@ -1,6 +1,11 @@
 """Collapse risk, expected deaths and retrofit priorities for a building stock.
 
-`__init__.pyi` lists the whole public API. Everything else, in every subpackage, is internal.
+`assess` ranks a layer of buildings under a hazard, and `scenario` works out one earthquake.
+`prioritise` spends a retrofit budget, and `redesign` strengthens one building. To see it all on an
+invented town, call `demo`. The results screen a stock: they don't replace an engineer's assessment.
+
+`dir(seisregion)` is the whole public API. The subpackages are internal, and read like the method:
+`hazard` × `exposure` × `vulnerability` → `risk` → `retrofit`.
 """
 
 import lazy_loader

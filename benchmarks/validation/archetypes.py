@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.validation.rows import Row, Section
-from seisregion import capacity, motions, risk
-from seisregion.archetypes import archetype_model
-from seisregion.archetypes.stored import read_library
-from seisregion.core.measures import PGA, measure_name
+from seisregion import ground_motion, risk
+from seisregion.core.vocabulary import PGA, measure_name
+from seisregion.vulnerability.analysis.capacity import analyse, analyse_pushovers
+from seisregion.vulnerability.archetypes.catalogue import archetype_model
+from seisregion.vulnerability.archetypes.library import read_library
 
 # Storeys; then period s, roof at near collapse m, and collapse median g and β in PGA and SA(T1).
 LJUBLJANA_FRAMES = (
@@ -72,11 +73,11 @@ def ljubljana_section() -> Section:
 
 def record_rows(data: Path) -> list[Row]:
     """Collapse in PGA and in SA at each archetype's period under both suites."""
-    real = motions.read_records(data / "records" / "far-field")
+    real = ground_motion.read_records(data / "records" / "far-field")
     rows = []
     for name in STIFF_TO_TALL:
-        ours = capacity.analyse(archetype_model(name), motions.simulated_suite())
-        theirs = capacity.analyse_pushovers([ours.pushover], real)
+        ours = analyse(archetype_model(name), ground_motion.simulated_suite())
+        theirs = analyse_pushovers([ours.pushover], real)
         for measure in (PGA, ours.measure):
             (real_g, real_beta), (our_g, our_beta) = theirs.curves(measure), ours.curves(measure)
             rows += [

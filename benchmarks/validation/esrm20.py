@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.validation.rows import Section
-from seisregion.archetypes import ArchetypeSettings, load_classes
 from seisregion.core.countries import find_country
-from seisregion.core.measures import normal_measure
-from seisregion.core.vocabulary import STATES, ZONES
+from seisregion.core.vocabulary import STATES, ZONES, normal_measure
+from seisregion.vulnerability.classes import load_classes
+from seisregion.vulnerability.settings import ArchetypeSettings
 
 AIM = 1.5
 

@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from benchmarks.validation.rows import Row, Section
-from seisregion import capacity, motions, structures
+from seisregion import ground_motion, structures
+from seisregion.vulnerability.analysis.capacity import analyse
 
 OFFICE = Path(__file__).parents[2] / "data" / "models" / "masonry-3.toml"
 
 
 def office_rows() -> list[Row]:
-    analysis = capacity.analyse(structures.read_model(OFFICE), motions.simulated_suite(), "y")
+    analysis = analyse(structures.read_model(OFFICE), ground_motion.simulated_suite(), "y")
     oscillator = analysis.oscillator
     medians_g, _ = analysis.curves(analysis.measure)
     return [

@@ -7,11 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.validation.rows import Row, Section
-from seisregion import capacity, motions
-from seisregion.capacity.demand_factors import demand_and_capacity_factors, hazard_slope
+from seisregion import ground_motion
 from seisregion.core.vocabulary import STATES
 from seisregion.structures import Model, pushovers, read_model
-from seisregion.structures.concrete.design import design_frame
+from seisregion.structures.concrete.design.typical import design_frame
+from seisregion.vulnerability.analysis.capacity import analyse, analyse_pushovers
+from seisregion.vulnerability.analysis.drift import demand_and_capacity_factors, hazard_slope
+from seisregion.vulnerability.analysis.fitting import fit_lognormal, percentile_16_g
+from seisregion.vulnerability.analysis.ida import run_ida
+from seisregion.vulnerability.analysis.oscillator import Oscillator
+from seisregion.vulnerability.analysis.whole_frame import FrameRuns, frame_ida
 
 OFFICE = Path(__file__).parents[2] / "data" / "models" / "office-8.toml"
 # k, b, σR and σU; then γ and γa.
@@ -24,16 +29,18 @@ WHOLE_FRAME_RECORDS = 7
 
 
 @cache
-def far_field(data: Path) -> motions.Suite:
-    return motions.read_records(data / "records" / "far-field")
+def far_field(data: Path) -> ground_motion.RecordSuite:
+    return ground_motion.read_records(data / "records" / "far-field")
 
 
 def office_section(data: Path) -> Section:
     pushed = pushovers(read_model(OFFICE), "x")
-    real = capacity.analyse_pushovers(pushed, far_field(data))
-    earthquake = motions.SpectrumChoice("conditional", "C", 7.3, 19, 2, "sabetta_pugliese_1996")
-    conditional = capacity.analyse_pushovers(pushed, earthquake.suite(1.2, None, None))
-    percentile_g = capacity.percentile_16_g(conditional.capacities_g("SA(1.2)")[:, -1])
+    real = analyse_pushovers(pushed, far_field(data))
+    earthquake = ground_motion.SpectrumChoice(
+        "conditional", "C", 7.3, 19, 2, "sabetta_pugliese_1996"
+    )
+    conditional = analyse_pushovers(pushed, earthquake.suite(1.2, None, None))
+    percentile_g = percentile_16_g(conditional.capacities_g("SA(1.2)")[:, -1])
     rows = [
         Row("Period", 1.2, real.period_s, 0.15, "s"),
         Row("Peak base shear", 2417, real.base_shear_kn, 0.20, "kN"),
@@ -47,7 +54,7 @@ def office_section(data: Path) -> Section:
         "relative, under other records. The percentile is under records simulated for the "
         "conditional spectrum at 1.2 s (M 7.3, 19 km, ε = 2, Sabetta and Pugliese, ground C)."
     )
-    simulated = capacity.analyse_pushovers(pushed, motions.simulated_suite())
+    simulated = analyse_pushovers(pushed, ground_motion.simulated_suite())
     (own_g, own_beta), (_, real_beta) = (
         np.array(each.curves(real.measure))[:, -1] for each in (simulated, real)
     )
@@ -65,12 +72,10 @@ def masonry_oscillator_section(data: Path) -> Section:
     stiffness = mass_t * (2 * np.pi / period_s) ** 2
     corner_m = np.array([0.95 * peak_kn / stiffness, near_collapse_m, 1.5 * near_collapse_m])
     state_m = np.array([0.7 * peak_kn / stiffness, *corner_m])
-    oscillator = capacity.Oscillator(
-        corner_m, 0.95 * peak_kn * np.array([1, 1, 0]), state_m, mass_t
-    )
+    oscillator = Oscillator(corner_m, 0.95 * peak_kn * np.array([1, 1, 0]), state_m, mass_t)
     suite = far_field(data)
-    capacities_g = capacity.run_ida(oscillator, suite) * suite.intensities_g("SA(0.25)")[:, None]
-    slight, moderate, near_collapse, _ = map(capacity.fit_lognormal, capacities_g.T)
+    capacities_g = run_ida(oscillator, suite) * suite.intensities_g("SA(0.25)")[:, None]
+    slight, moderate, near_collapse, _ = map(fit_lognormal, capacities_g.T)
     rows = [
         Row("Slight: median SA(T*)", 0.60, slight.median_g, None, "g"),
         Row("Moderate: median SA(T*)", 1.44, moderate.median_g, None, "g"),
@@ -127,12 +132,10 @@ def demand_factors_section() -> Section:
     return Section("Demand factors", "The frames of Janković and Uličević (2012).", rows)
 
 
-def both_idas(model: Model, suite: motions.Suite, count: int) -> capacity.FrameRuns:
+def both_idas(model: Model, suite: ground_motion.RecordSuite, count: int) -> FrameRuns:
     """The whole frame's IDA, which holds the oscillator's under the same few records."""
-    analysis = capacity.analyse(model, suite, "x")
-    return capacity.frame_ida(
-        model, analysis.subset(analysis.representatives(count, analysis.measure))
-    )
+    analysis = analyse(model, suite, "x")
+    return frame_ida(model, analysis.subset(analysis.representatives(count, analysis.measure)))
 
 
 def whole_frame_section(data: Path) -> Section:
@@ -146,8 +149,7 @@ def whole_frame_section(data: Path) -> Section:
         measure = frame.analysis.measure
         for i in (2, 3):
             whole, single = (
-                capacity.fit_lognormal(ida.capacities_g(measure)[:, i])
-                for ida in (frame, frame.analysis)
+                fit_lognormal(ida.capacities_g(measure)[:, i]) for ida in (frame, frame.analysis)
             )
             figures = [f"{curve.median_g:.2f}, {curve.beta:.2f}" for curve in (whole, single)]
             ratio = f"{single.median_g / whole.median_g:.2f}"

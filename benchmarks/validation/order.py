@@ -7,10 +7,11 @@ from pathlib import Path
 from benchmarks.validation.archetypes import LJUBLJANA_PGA_HAZARD
 from benchmarks.validation.rows import Section
 from seisregion import risk
-from seisregion.archetypes import ArchetypeSettings, catalogue, load_classes
 from seisregion.core.countries import find_country
-from seisregion.core.measures import PGA
-from seisregion.core.vocabulary import CODE_LEVELS, ZONES
+from seisregion.core.vocabulary import CODE_LEVELS, PGA, ZONES
+from seisregion.vulnerability.archetypes.catalogue import catalogue
+from seisregion.vulnerability.classes import load_classes
+from seisregion.vulnerability.settings import ArchetypeSettings
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.validation.rows import Row, Section
 from seisregion import redesign
 from seisregion.structures import read_model
-from seisregion.structures.concrete import quantities
+from seisregion.structures.concrete import take_off
 
 EXAMPLES = Path(__file__).parents[2] / "data"
 OFFICE = EXAMPLES / "models" / "office-8.toml"
@@ -54,7 +54,7 @@ def sections(data: Path) -> list[Section]:
     rows = [
         Row("Fall in the rate over the four steps", 3.3, fall(thesis), 0.40),
         Row("The same, without shear failure", 3.3, fall(replayed(shear_failure=False)), 0.40),
-        Row("Column steel at the end", 13.0, quantities(thesis.model).column_steel_t, unit="t"),
+        Row("Column steel at the end", 13.0, take_off(thesis.model).column_steel_t, unit="t"),
     ]
     text = (
         "The four steps of Lazar Sinković (2015), `data/office-8-steps.toml`, replayed on the "

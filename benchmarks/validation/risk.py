@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.validation.rows import Row, Section
-from seisregion import consequences, motions, risk
-from seisregion.commands.calibrate import calibrate
+from seisregion import consequences, ground_motion, risk
+from seisregion.api.calibrate import calibrate
 from seisregion.core.curves import Traits
 from seisregion.core.vocabulary import CODE_LEVELS, FLOORS, SYSTEMS, USES
-from seisregion.files.toml import read_schema
-from seisregion.risk.partial_factors import Factors, PartialFactorCase, indices_of
+from seisregion.io.toml import read_schema
+from seisregion.reliability.partial_factors import PartialFactorCase, PartialFactors, indices_of
 
 TIMBER_BEAM = Path(__file__).parents[2] / "data" / "models" / "timber-beam.toml"
 
@@ -59,7 +59,9 @@ def risk_section() -> Section:
             rows.append(Row(case, published, ours * 1e5, 0.04, "1e-5 a year"))
         both = zip(("lower", "upper"), thresholds_g, risk.bound_thresholds_g(**office), strict=True)
         rows += [Row(f"its {end} threshold", given, ours, 0.04, "g") for end, given, ours in both]
-    median_g, sigma, _ = motions.ground_motion("bindi_2011", "PGA", 7.0, 0.0, 550.0, "strike_slip")
+    median_g, sigma, _ = ground_motion.predict_shaking(
+        "bindi_2011", "PGA", 7.0, 0.0, 550.0, "strike_slip"
+    )
     for count, published in ((0, 0.45), (2, 2.14), (3, 4.66)):
         case = f"Upper bound at M 7.0 and 0 km, ground B (Bindi et al.): {count}σ"
         rows.append(Row(case, published, float(median_g * np.exp(count * sigma)), 0.04, "g"))
@@ -126,7 +128,7 @@ def calibration_section() -> Section:
     case = read_schema(TIMBER_BEAM, PartialFactorCase)
     rows = []
     for (material, permanent, variable), published in BEAM_INDICES.items():
-        factors = Factors(material=material, permanent=permanent, variable=variable)
+        factors = PartialFactors(material=material, permanent=permanent, variable=variable)
         label = f"Index with {material:.2f}, {permanent:.2f}, {variable:.2f}; permanent share"
         indices = zip(
             case.permanent_shares, published, indices_of(case.analyse(factors)), strict=True

@@ -1,32 +1,34 @@
-"""The command line: arguments, progress and messages."""
+"""The terminal: arguments, progress and messages. No engineering.
+
+Each command is a thin call of the function of its name in `api`. Start at `main`, below.
+"""
 
 import atexit
 import errno
 import gc
 import signal
 import sys
-from importlib import import_module
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 import seisregion
+from seisregion.cli import assess, inspect, library, models, retrofit, scenario
 from seisregion.cli.terminal import complain, say
 from seisregion.core.errors import AnalysisError, InputError
 
-# Each is the function `<name>_command` of the module `cli.<name>`.
-COMMANDS = (
-    "demo",
-    "inspect",
-    "assess",
-    "scenario",
-    "map",
-    "prioritise",
-    "redesign",
-    "fragility",
-    "calibrate",
-    "library",
-)
+COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": assess.demo_command,
+    "inspect": inspect.inspect_command,
+    "assess": assess.assess_command,
+    "scenario": scenario.scenario_command,
+    "map": assess.map_command,
+    "prioritise": retrofit.prioritise_command,
+    "redesign": retrofit.redesign_command,
+    "fragility": models.fragility_command,
+    "calibrate": models.calibrate_command,
+}
 _INPUT_FAULT, _OTHER_FAULT = 2, 1
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
@@ -54,12 +56,9 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for name in COMMANDS:
-        command = getattr(import_module(f"{__name__}.{name}"), f"{name}_command")
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
-        else:
-            app.command(name)(command)
+    for name, command in COMMANDS.items():
+        app.command(name)(command)
+    app.add_typer(library.library_command, name="library")
     return app
 
 

@@ -1,4 +1,4 @@
-"""`seisregion assess`, and its summary on the terminal."""
+"""`seisregion assess`, `demo` and `map`, and an assessment's summary on the terminal."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +10,7 @@ from seisregion.cli import options
 from seisregion.cli.terminal import progress_bars, say, show_files, show_notes, show_table
 
 if TYPE_CHECKING:
-    from seisregion.commands.runs import RunResult
+    from seisregion.api.runs import RunResult
 
 
 def assess_command(
@@ -98,3 +98,25 @@ def show_assessment(result: "RunResult") -> None:
         say("? marks what was inferred rather than read.")
     show_notes(result.notes)
     show_files(result.folder)
+
+
+def demo_command(out: options.Out = Path("maps/demo")) -> None:
+    """Assess an invented town. It needs no input and no network."""
+    from seisregion.api.assess import INPUTS_FOLDER
+
+    with progress_bars() as progress:
+        result = seisregion.demo(out=out, progress=progress)
+    show_assessment(result)
+    say(f"\nThe invented inputs are in {result.folder / INPUTS_FOLDER}")
+    say(f"Open {result.folder / 'map.html'} in a browser.", "bold")
+
+
+def map_command(
+    run: options.RunFolder,
+    basemap: Annotated[
+        bool,
+        Option("--basemap", help="Add a background map, fetched from the web."),
+    ] = False,
+) -> None:
+    """Draw the map of a stored run again."""
+    say(f"The map is in {seisregion.map(run, basemap=basemap).folder / 'map.html'}")

@@ -10,7 +10,7 @@ from seisregion.cli import options
 from seisregion.cli.terminal import progress_bars, say, show_notes, show_table
 
 if TYPE_CHECKING:
-    from seisregion.commands.inspect import Inspection
+    from seisregion.api.inspect import Inspection
 
 _SHOWN_VALUES = 50
 

@@ -11,7 +11,7 @@ from seisregion.cli import options
 from seisregion.cli.terminal import progress_bars, say, show_files, show_notes, show_table
 
 if TYPE_CHECKING:
-    from seisregion.commands.runs import RunResult
+    from seisregion.api.runs import RunResult
 
 _DISTRICTS_SHOWN = 10
 

@@ -1,16 +1,20 @@
-"""People and cost: who is indoors, who is hurt, and what repair takes."""
+"""People and cost: who is indoors, who is hurt, and what repair takes.
 
-from seisregion.consequences.casualties import (
+Start at `occupancy`, then `losses`. The published figures are in the TOML files beside them.
+"""
+
+from seisregion.consequences.losses import (
     SMALL_BUILDING_M2,
     CasualtyFactors,
     casualty_factors,
     expected_share,
     homeless,
+    repair_shares,
+    replacement_value,
 )
-from seisregion.consequences.cost import repair_shares, replacement_value
+from seisregion.consequences.notes import assumptions
 from seisregion.consequences.occupancy import People, people
 from seisregion.consequences.settings import ConsequenceSettings
-from seisregion.consequences.wording import assumptions
 
 __all__ = [
     "SMALL_BUILDING_M2",

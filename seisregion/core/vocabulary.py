@@ -1,4 +1,11 @@
-"""The fixed words of the product. Arrays hold positions in these tuples, or UNKNOWN."""
+"""The fixed words of the product, and the spelling of intensity measures, which are in g.
+
+Arrays hold positions in these tuples, or UNKNOWN.
+"""
+
+import re
+
+from seisregion.core.errors import InputError
 
 UNKNOWN = -1
 
@@ -46,7 +53,45 @@ OK, NO_GEOMETRY, INVALID_GEOMETRY, OUTSIDE_HAZARD, INVALID_HAZARD, NO_FRAGILITY 
 # Bit i of a building's `assumed` mask says that attribute i was inferred rather than read.
 ASSUMABLE = ("system", "storeys", "year", "use", "floor_area_m2", "soil", "archetype")
 
+GRAVITY_M_S2 = 9.80665
+PGA = "PGA"
+DESIGN_RETURN_PERIOD_YEARS = 475  # of the shaking that codes zone and design for
+
+_SPECTRAL = re.compile(r"P?SA\s*[(_]?\s*(\d{1,2}(?:[.,]\d{0,6})?|\.\d{1,6})\s*S?\s*\)?", re.ASCII)
+
 
 def assumed_bit(attribute: str) -> int:
     """The bit that marks an attribute as inferred."""
     return 1 << ASSUMABLE.index(attribute)
+
+
+def measure_name(period_s: float) -> str:
+    """The one spelling of the measure at a period.
+
+    >>> measure_name(0), measure_name(1), measure_name(0.25)
+    ('PGA', 'SA(1.0)', 'SA(0.25)')
+    """
+    return PGA if period_s == 0 else f"SA({round(float(period_s), 4)})"
+
+
+def measure_period_s(measure: str) -> float:
+    """The period of a measure in any usual spelling; 0 for PGA."""
+    text = measure.strip().upper()
+    if text == PGA:
+        return 0.0
+    match = _SPECTRAL.fullmatch(text)
+    if not match:
+        raise InputError(
+            f"{measure!r} is not an intensity measure that seisregion knows. "
+            "Write PGA, or SA with a period in seconds, such as SA(0.3)."
+        )
+    return float(match[1].replace(",", "."))
+
+
+def normal_measure(measure: str) -> str:
+    """Respell a measure.
+
+    >>> normal_measure("sa(1)")
+    'SA(1.0)'
+    """
+    return measure_name(measure_period_s(measure))

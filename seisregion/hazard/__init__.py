@@ -1,11 +1,14 @@
-"""Hazard curves, one earthquake's shaking, and the soil, at each building."""
+"""Hazard curves, one earthquake's shaking, and the soil, at each building.
+
+Start at `probabilistic`, or at `shaking` for one earthquake. Both read `formats` into `maps` and
+look these up at `sites`.
+"""
 
 from seisregion.hazard.curves import level_at_rate
-from seisregion.hazard.description import site_description
-from seisregion.hazard.opening import open_hazard
+from seisregion.hazard.formats.description import site_description
+from seisregion.hazard.probabilistic import Hazard, SiteHazard, open_hazard
 from seisregion.hazard.settings import HazardSettings
 from seisregion.hazard.shaking import Shaking, SiteShaking, open_shaking
-from seisregion.hazard.site_hazard import Hazard, SiteHazard
 
 __all__ = [
     "Hazard",

@@ -1,12 +1,35 @@
-"""What the name of a file, band or column says about the values under it."""
+"""What the name of a file, band or column says: the measure, the return period and the unit."""
 
 import math
 import re
 import unicodedata
 from dataclasses import dataclass, fields
 
-from seisregion.core.measures import PGA, measure_name
-from seisregion.hazard.units import find_unit
+import numpy as np
+
+from seisregion.core.arrays import Floats
+from seisregion.core.vocabulary import GRAVITY_M_S2, PGA, measure_name
+
+LOG_G = "ln(g)"
+_IN_G = {"g": 1.0, "%g": 0.01, "g/10": 0.1, "m/s2": 1 / GRAVITY_M_S2, "cm/s2": 0.01 / GRAVITY_M_S2}
+UNITS = (*_IN_G, LOG_G)
+
+_SPELLINGS = {
+    "%g": ("%ofg", "pctg", "percentg", "percentofg", "g/100"),
+    "g/10": ("0.1g",),
+    "m/s2": ("m/s/s", "m/sec2", "ms-2", "ms2", "mps2"),
+    "cm/s2": ("cm/s/s", "cm/sec2", "cms-2", "cms2", "gal", "gals"),
+    LOG_G: ("lng",),
+}
+_UNIT_OF = {unit: unit for unit in UNITS} | {
+    spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings
+}
+
+# Above the highest values of published maps, and below what moderate hazard gives in m/s².
+_GREATEST_PGA_475_G = 1.8
+_GREATEST_EVENT_PGA_G = 2.5
+_GREATEST_AMPLIFICATION = 2.75
+_LONGEST_PLATEAU_S = 0.8
 
 LONGEST_LABEL = 300
 RETURN_PERIODS_YEARS = (1, 1e8)
@@ -37,8 +60,44 @@ _BARE_NUMBER = re.compile(rf"{_START}(?:poe)?(\d+(?:\.\d+)?(?:e-\d+)?){_END}")
 _THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}(?!\d))")
 
 
+def find_unit(text: str) -> str | None:
+    """The unit that a spelling stands for, if any.
+
+    >>> find_unit("cm/s²"), find_unit("Per cent of g"), find_unit("metre")
+    ('cm/s2', '%g', None)
+    """
+    plain = "".join(text.lower().split()).replace("²", "2").replace("^", "").replace("**", "")
+    return _UNIT_OF.get(plain)
+
+
+def check_unit(text: str) -> str:
+    """The one spelling of a unit that a user has stated."""
+    unit = find_unit(text)
+    if unit is None:
+        raise ValueError(f"the unit must be one of {', '.join(UNITS)}")
+    return unit
+
+
+def to_g(values: Floats, unit: str) -> Floats:
+    """Convert accelerations to g."""
+    if unit == LOG_G:
+        return np.exp(np.minimum(values, 100))
+    return values * _IN_G[unit]
+
+
+def greatest_plausible_g(period_s: float, return_period_years: float | None) -> float:
+    """The value above which a map, or one earthquake's shaking, can hardly be in g."""
+    pga_g = _GREATEST_EVENT_PGA_G
+    if return_period_years is not None:
+        growth = 0.45 if return_period_years > 475 else 0.2
+        pga_g = _GREATEST_PGA_475_G * (return_period_years / 475) ** growth
+    if period_s == 0:
+        return pga_g
+    return pga_g * _GREATEST_AMPLIFICATION * min(1.0, _LONGEST_PLATEAU_S / period_s)
+
+
 @dataclass(frozen=True)
-class Label:
+class MapLabel:
     """The meaning of a map. `probability` is of exceedance, in a time that is stated elsewhere."""
 
     measure: str | None = None
@@ -48,10 +107,10 @@ class Label:
     is_spread: bool = False
     is_ambiguous: bool = False  # several numbers, any of which may be the return period
 
-    def over(self, general: "Label") -> "Label":
+    def over(self, general: "MapLabel") -> "MapLabel":
         """This label, with a more general one filling its gaps."""
         names = [field.name for field in fields(self)]
-        return Label(**{name: getattr(self, name) or getattr(general, name) for name in names})
+        return MapLabel(**{name: getattr(self, name) or getattr(general, name) for name in names})
 
 
 def return_period_years(probability: float, years: float) -> float:
@@ -59,7 +118,7 @@ def return_period_years(probability: float, years: float) -> float:
     return -years / math.log1p(-probability)
 
 
-def parse_label(text: str) -> Label:
+def parse_label(text: str) -> MapLabel:
     """Read a name. What it doesn't say plainly is left as None.
 
     >>> label = parse_label("SA(0.3)_10in50")
@@ -67,7 +126,7 @@ def parse_label(text: str) -> Label:
     ('SA(0.3)', 475.0)
     """
     if len(text) > LONGEST_LABEL:
-        return Label()
+        return MapLabel()
     rest = unicodedata.normalize("NFKC", text).lower().replace("\N{EN DASH}", "-")
     rest, spread_words = _SPREAD.subn(" ", rest)
     measure, rest = _take_measure(rest)
@@ -76,7 +135,7 @@ def parse_label(text: str) -> Label:
     numbers = _return_periods(rest) or _bare_numbers(rest)
     number = numbers.pop() if len(numbers) == 1 else math.nan
     shortest, longest = RETURN_PERIODS_YEARS
-    return Label(
+    return MapLabel(
         measure=measure,
         return_period_years=number if shortest <= number <= longest else None,
         probability=number if 1 / longest < number < 1 else None,

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from seisregion.core.schema import Schema, UserPath
-from seisregion.hazard.units import check_unit
+from seisregion.hazard.labels import check_unit
 
 GREATEST_SPREAD = 3.0
 
@@ -44,7 +44,7 @@ class HazardSettings(Schema):
     ground_motion_model: str | None = None
 
 
-class Stated(Schema):
+class FileMetadata(Schema):
     """What is known about a file from outside it."""
 
     unit: Unit | None = None
@@ -56,7 +56,7 @@ class Stated(Schema):
     x_column: str | None = None
     y_column: str | None = None
 
-    def over(self, general: "Stated") -> "Stated":
+    def over(self, general: "FileMetadata") -> "FileMetadata":
         """These statements, with more general ones filling their gaps."""
-        own = {name: getattr(self, name) for name in Stated.model_fields}
+        own = {name: getattr(self, name) for name in FileMetadata.model_fields}
         return general.model_copy(update={k: v for k, v in own.items() if v is not None})

@@ -10,16 +10,21 @@ import numpy as np
 from seisregion.core.arrays import Bounds, Flags, Floats, Ints
 from seisregion.core.code_spectra import soil_factor
 from seisregion.core.errors import InputError
-from seisregion.core.measures import measure_period_s
 from seisregion.core.notes import Note, merge_notes
-from seisregion.core.vocabulary import OK, OUTSIDE_HAZARD
-from seisregion.hazard.contents import DOUBTFUL_UNIT, Contents, Map
+from seisregion.core.vocabulary import OK, OUTSIDE_HAZARD, measure_period_s
 from seisregion.hazard.curves import NO_VALUE
-from seisregion.hazard.grids.base import joint_bounds
-from seisregion.hazard.inputs import Paths, distinct_maps, read_paths
+from seisregion.hazard.formats.description import Paths, distinct_maps, read_paths
+from seisregion.hazard.grids import joint_bounds
+from seisregion.hazard.maps import DOUBTFUL_UNIT, HazardData, IntensityMap
 from seisregion.hazard.settings import GREATEST_SPREAD, HazardSettings
-from seisregion.hazard.sites import Sites, find_sites, require_measures
-from seisregion.hazard.soil import Ground, open_ground, soil_notes
+from seisregion.hazard.sites import (
+    Sites,
+    SoilSource,
+    find_sites,
+    open_soil_source,
+    require_measures,
+    soil_notes,
+)
 
 
 @dataclass(frozen=True)
@@ -65,10 +70,10 @@ class MappedShaking:
     """Shaking that files give."""
 
     event: str
-    medians: Mapping[str, Map]
-    spreads: Mapping[str, Map]
+    medians: Mapping[str, IntensityMap]
+    spreads: Mapping[str, IntensityMap]
     stated_spread: float
-    ground: Ground
+    ground: SoilSource
     files: tuple[Path, ...]
     notes: tuple[Note, ...]
 
@@ -157,7 +162,7 @@ def open_shaking(paths: Paths, settings: HazardSettings | None = None) -> Mapped
     if len(maps) < len(contents.maps) or contents.curves:
         text = "Maps or curves with a return period were left out of the shaking."
         notes.append(Note("shaking", text, warning=True))
-    ground = open_ground(settings)
+    ground = open_soil_source(settings)
     return MappedShaking(
         event=contents.event or f"The shaking of {contents.files[0].name}",
         medians=medians,
@@ -169,12 +174,12 @@ def open_shaking(paths: Paths, settings: HazardSettings | None = None) -> Mapped
     )
 
 
-def _by_measure(maps: list[Map]) -> dict[str, Map]:
+def _by_measure(maps: list[IntensityMap]) -> dict[str, IntensityMap]:
     measures = sorted({one.measure for one in maps}, key=measure_period_s)
     return {m: distinct_maps(one for one in maps if one.measure == m)[0] for m in measures}
 
 
-def _no_shaking(contents: Contents) -> InputError:
+def _no_shaking(contents: HazardData) -> InputError:
     if not contents.curves and all(one.is_spread for one in contents.maps):
         return InputError(
             f"{contents.files[0]} holds only the spread of the shaking. Give the shaking itself "
@@ -188,7 +193,7 @@ def _no_shaking(contents: Contents) -> InputError:
 
 
 def _spread_note(
-    medians: Mapping[str, Map], spreads: Mapping[str, Map], stated: float | None
+    medians: Mapping[str, IntensityMap], spreads: Mapping[str, IntensityMap], stated: float | None
 ) -> Note:
     if spreads:
         text = f"The spread of ln(shaking) is the file's own, for {', '.join(spreads)}"

@@ -8,22 +8,23 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from seisregion import capacity, risk
-from seisregion.capacity.threads import map_on_threads
+from seisregion import risk
 from seisregion.core.arrays import Floats
 from seisregion.core.code_spectra import eurocode_8_shape
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import AnalysisError, InputError
-from seisregion.core.measures import DESIGN_RETURN_PERIOD_YEARS, PGA, measure_period_s
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.core.schema import Schema, UserPath
+from seisregion.core.threads import map_on_threads
+from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, PGA, measure_period_s
+from seisregion.ground_motion import RecordSuite
 from seisregion.hazard import SiteHazard, level_at_rate
 from seisregion.hazard.settings import GroundType
-from seisregion.motions import Suite
-from seisregion.retrofit.designs import collapse_rate, design_curve, steadiest_measure
-from seisregion.risk.partial_factors import check_weights, objective
+from seisregion.reliability.partial_factors import check_weights, objective
+from seisregion.retrofit.redesign.designs import collapse_rate, design_curve, steadiest_measure
 from seisregion.structures import FrameModel, design_frame
-from seisregion.structures.concrete.design import TYPICAL_STOREY_M
+from seisregion.structures.concrete.design.typical import TYPICAL_STOREY_M
+from seisregion.vulnerability.analysis.capacity import analyse
 
 USUAL_SOIL = "B"  # on which `design_frame` puts a building
 _PERIOD_PER_HEIGHT = 0.075  # Eurocode 8: T = 0.075·H^0.75 for a concrete frame
@@ -99,8 +100,10 @@ class CalibratedCode:
     notes: tuple[Note, ...]
 
 
-def _rate_frame(model: FrameModel, hazard: Mapping[str, HazardCurves], suite: Suite) -> RatedFrame:
-    analysis = capacity.analyse(model, suite)
+def _rate_frame(
+    model: FrameModel, hazard: Mapping[str, HazardCurves], suite: RecordSuite
+) -> RatedFrame:
+    analysis = analyse(model, suite)
     measure = steadiest_measure(analysis, hazard)
     curve = design_curve(analysis, measure)
     rate = collapse_rate(hazard[measure], curve)
@@ -165,7 +168,7 @@ def search_factor(
 
 
 def calibrate_code(
-    case: CodeCase, place: SiteHazard, suite: Suite, progress: Progress = no_progress
+    case: CodeCase, place: SiteHazard, suite: RecordSuite, progress: Progress = no_progress
 ) -> CalibratedCode:
     """Design frames to Eurocode 8 for multiples of the site's acceleration, and rate them."""
     soil = case.soil or USUAL_SOIL

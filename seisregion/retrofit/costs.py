@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 
 from seisregion.core.notes import Note
 from seisregion.core.schema import Schema
-from seisregion.files.toml import read_schema
+from seisregion.io.toml import read_schema
 from seisregion.structures.strengthening import ITEM_NAMES, ITEMS, Quantities
 
 ASSUMED_CURRENCY = "EUR"

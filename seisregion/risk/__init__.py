@@ -1,4 +1,7 @@
-"""Risk integrals, tolerable risk and reliability."""
+"""The risk integral of hazard over fragility, and the risk that is tolerable.
+
+Start at `closed_form`; `integral` sums it over a real curve. `damage` is for one earthquake.
+"""
 
 from seisregion.risk.closed_form import (
     bound_thresholds_g,
@@ -8,8 +11,6 @@ from seisregion.risk.closed_form import (
 )
 from seisregion.risk.damage import damage_probabilities
 from seisregion.risk.integral import exceedance_rates, hazard_rate, lognormal_rate
-from seisregion.risk.probability import probability_in, rate_at_index, reliability_index
-from seisregion.risk.reliability import FormResult, SamplingResult, form, importance_sampling
 from seisregion.risk.site import (
     Deaggregation,
     annual_rate,
@@ -25,20 +26,19 @@ from seisregion.risk.targets import (
     check_target,
     describe_target,
     lifetime_costs,
+    probability_in,
+    rate_at_index,
+    reliability_index,
     target_needs_occupants,
     target_rates,
     tolerable_rate,
 )
-from seisregion.risk.variables import RandomVariable
 
 __all__ = [
     "COST_TARGET",
     "DEFAULT_TARGET_RATE",
     "TARGET_NAMES",
     "Deaggregation",
-    "FormResult",
-    "RandomVariable",
-    "SamplingResult",
     "annual_rate",
     "bound_thresholds_g",
     "check_target",
@@ -48,10 +48,8 @@ __all__ = [
     "describe_target",
     "exceedance_rates",
     "fit_power_law",
-    "form",
     "hazard_curve",
     "hazard_rate",
-    "importance_sampling",
     "lifetime_costs",
     "lognormal_rate",
     "peak_intensity_g",

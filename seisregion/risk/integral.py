@@ -9,7 +9,7 @@ import numpy as np
 from seisregion.core.arrays import Floats, Ints
 from seisregion.core.curves import FragilitySet, HazardCurves, TabulatedCurve
 from seisregion.core.vocabulary import STATES
-from seisregion.risk.segment import LARGEST_EXPONENT, segment_rate
+from seisregion.risk.closed_form import LARGEST_EXPONENT, segment_rate
 
 _FAR = 1e3  # stands for an infinite logarithm of intensity
 _LEAST_BETA = 1e-7

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 from seisregion.core.arrays import Floats, Ints
-from seisregion.risk.segment import LARGEST_EXPONENT
+from seisregion.risk.closed_form import LARGEST_EXPONENT
 
 _QUEUE = 512
 _NO_TAIL = 1e100

@@ -1,9 +1,10 @@
-"""Tolerable annual collapse rates, by the name of their model."""
+"""Tolerable collapse rates by the name of their model, and rates as probabilities and indices."""
 
 import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,9 @@ from numpy.typing import ArrayLike
 from seisregion.core.arrays import Floats, Ints
 from seisregion.core.errors import InputError
 from seisregion.core.vocabulary import UNKNOWN, USES
-from seisregion.risk.probability import rate_at_index
+
+# Φ(−37) is about the least positive double. Holding the index there keeps every table finite.
+_LARGEST_INDEX = 37.0
 
 DEFAULT_TARGET_RATE = 1e-5
 COST_TARGET = "iso2394_cost"
@@ -28,31 +31,62 @@ _BY_USE = (
 )
 
 
+def probability_in(rate: ArrayLike, years: float) -> Any:
+    """The probability of at least one event in some years, at an annual rate.
+
+    >>> print(f"{probability_in(1 / 475, 50):.3f}")
+    0.100
+    """
+    return -np.expm1(-np.asarray(rate, dtype=float) * years)
+
+
+def reliability_index(rate: ArrayLike) -> Any:
+    """The reliability index for one year, −Φ⁻¹(P), at an annual rate. It stays within ±37.
+
+    >>> print(f"{reliability_index(1.3e-6):.2f}")
+    4.70
+    """
+    from scipy.special import ndtri
+
+    return np.clip(-ndtri(probability_in(rate, 1)), -_LARGEST_INDEX, _LARGEST_INDEX)
+
+
+def rate_at_index(index: ArrayLike, *, years: float = 1) -> Any:
+    """The annual rate that gives a reliability index over some years.
+
+    >>> print(f"{rate_at_index(3.8, years=50):.2e}")
+    1.45e-06
+    """
+    from scipy.special import log_ndtr
+
+    return -log_ndtr(index) / years
+
+
 @dataclass(frozen=True)
-class _Model:
+class _TargetModel:
     description: str
     rate: Callable[[Floats, Ints], Floats | float]  # from peak occupants and consequence class
     counts_people: bool = False
 
 
-def _fixed_index(description: str, index: float, years: int = 1) -> _Model:
+def _fixed_index(description: str, index: float, years: int = 1) -> _TargetModel:
     span = "a year" if years == 1 else f"{years} years"
-    return _Model(
+    return _TargetModel(
         f"{description}: a reliability index of {index} for {span}",
         lambda people, level: rate_at_index(index, years=years),
     )
 
 
-def _index_by_use(description: str, indices: tuple[float, float, float]) -> _Model:
-    return _Model(
+def _index_by_use(description: str, indices: tuple[float, float, float]) -> _TargetModel:
+    return _TargetModel(
         "{}: a reliability index of {}, {} or {} for a year, ".format(description, *indices)
         + f"by the consequences of collapse ({_BY_USE})",
         lambda people, level: rate_at_index(indices)[level],
     )
 
 
-def _iso_people(constant: float) -> _Model:
-    return _Model(
+def _iso_people(constant: float) -> _TargetModel:
+    return _TargetModel(
         f"ISO 2394, for people: the lesser of 1e-6/{_LETHALITY} and {constant}/N²",
         lambda people, level: np.minimum(1e-6 / _LETHALITY, constant / people**2),
         counts_people=True,
@@ -60,8 +94,8 @@ def _iso_people(constant: float) -> _Model:
 
 
 _MODELS = {
-    "default": _Model("the default: 1e-5 a year", lambda people, level: DEFAULT_TARGET_RATE),
-    "asce7": _Model("ASCE 7: 2e-4 a year, or 1 % in 50 years", lambda people, level: 2e-4),
+    "default": _TargetModel("the default: 1e-5 a year", lambda people, level: DEFAULT_TARGET_RATE),
+    "asce7": _TargetModel("ASCE 7: 2e-4 a year, or 1 % in 50 years", lambda people, level: 2e-4),
     "iso2394_people": _iso_people(0.01),
     "iso2394_people_lenient": _iso_people(0.1),
     "iso2394_index": _fixed_index("ISO 2394", 3.8, years=50),
@@ -79,9 +113,9 @@ _MODELS = {
         for cost, indices in _JCSS_INDEX.items()
         for size, i in zip(_CONSEQUENCES, indices, strict=True)
     },
-    "flint": _Model("Flint: 0.05·1e-4/N", lambda people, level: 0.05e-4 / people, True),
-    "allen": _Model("Allen: 1e-5/√N", lambda people, level: 1e-5 / np.sqrt(people), True),
-    "helm": _Model(
+    "flint": _TargetModel("Flint: 0.05·1e-4/N", lambda people, level: 0.05e-4 / people, True),
+    "allen": _TargetModel("Allen: 1e-5/√N", lambda people, level: 1e-5 / np.sqrt(people), True),
+    "helm": _TargetModel(
         f"Helm: 1e-4/({_LETHALITY}·N)", lambda people, level: 1e-4 / (people * _LETHALITY), True
     ),
 }

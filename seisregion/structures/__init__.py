@@ -1,30 +1,33 @@
-"""Structural models, and their nonlinear analysis in OpenSees."""
+"""Structural models, and their nonlinear analysis in OpenSees. Start at `analysis`.
+
+A model of `concrete` or `masonry` draws itself as a `plane_model`, which `opensees` pushes or
+shakes. `strengthening` changes a model as builders would.
+"""
 
 from seisregion.structures.analysis import directions, pushovers, time_history
-from seisregion.structures.concrete.design import design_for_zone, design_frame
+from seisregion.structures.concrete.design.typical import design_for_zone, design_frame
 from seisregion.structures.concrete.model import FrameModel
-from seisregion.structures.kinds import Model
-from seisregion.structures.model_files import model_toml, read_model
+from seisregion.structures.models import Model, model_toml, read_model
 from seisregion.structures.results import (
     DAMAGE_LEVELS,
     Direction,
-    History,
-    Member,
+    MemberPlace,
+    MemberResponse,
     Overturning,
-    Place,
     Pushover,
+    TimeHistory,
 )
 
 __all__ = [
     "DAMAGE_LEVELS",
     "Direction",
     "FrameModel",
-    "History",
-    "Member",
+    "MemberPlace",
+    "MemberResponse",
     "Model",
     "Overturning",
-    "Place",
     "Pushover",
+    "TimeHistory",
     "design_for_zone",
     "design_frame",
     "directions",

@@ -4,13 +4,13 @@ import numpy as np
 
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import InputError
-from seisregion.structures.kinds import Model, find_kind
+from seisregion.structures.models import Model, find_kind
+from seisregion.structures.opensees.gravity import weight_kn
 from seisregion.structures.opensees.process import run_isolated
-from seisregion.structures.opensees.push import push
-from seisregion.structures.opensees.shake import shake
-from seisregion.structures.opensees.standing import weight_kn
+from seisregion.structures.opensees.pushover import push
+from seisregion.structures.opensees.time_history import shake
 from seisregion.structures.plane_model import Backbone, PlaneModel
-from seisregion.structures.results import Direction, History, Member, Pushover
+from seisregion.structures.results import Direction, MemberResponse, Pushover, TimeHistory
 
 PUSHOVER_TIME_LIMIT_S = 300.0
 HISTORY_TIME_LIMIT_S = 1800.0
@@ -58,7 +58,7 @@ def time_history(
     dt_s: float,
     *,
     time_limit_s: float = HISTORY_TIME_LIMIT_S,
-) -> History:
+) -> TimeHistory:
     """Shake the whole building with one record. A crash or a stall raises AnalysisError."""
     record_g = np.asarray(acceleration_g, dtype=float)
     if record_g.ndim != 1 or not record_g.size or not np.isfinite(record_g).all():
@@ -77,7 +77,7 @@ def _checked(direction: str) -> Direction:
     return "x" if direction == "x" else "y"
 
 
-def _members(plane: PlaneModel, deformation: Floats) -> tuple[Member, ...]:
+def _members(plane: PlaneModel, deformation: Floats) -> tuple[MemberResponse, ...]:
     springs = [spring for _, springs in plane.members for spring in springs]
     forward = _response(deformation, [spring.positive for spring in springs])
     backward = _response(-deformation, [spring.negative for spring in springs])
@@ -87,7 +87,9 @@ def _members(plane: PlaneModel, deformation: Floats) -> tuple[Member, ...]:
         part = np.s_[:, first : first + len(own)]
         failure = tuple(spring.failure for spring in own)
         level = damage[part].astype(np.int8)
-        members.append(Member(place, failure, level, deformation_ratio[part], force_ratio[part]))
+        members.append(
+            MemberResponse(place, failure, level, deformation_ratio[part], force_ratio[part])
+        )
         first += len(own)
     return tuple(members)
 

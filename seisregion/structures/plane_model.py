@@ -1,12 +1,12 @@
 """A building as OpenSees sees it in one direction, in kN, m, t and s.
 
-Each kind of structure draws itself on a `Draft`. The analyses need nothing else of it.
+Each kind of structure draws itself with a `ModelBuilder`. The analyses need nothing else of it.
 """
 
 from dataclasses import dataclass, field
 from itertools import count
 
-from seisregion.structures.results import Overturning, Place
+from seisregion.structures.results import MemberPlace, Overturning
 
 NEAR_COLLAPSE_STRENGTH = 0.8
 # The share of its peak that a failed spring keeps, so that no joint is left free to spin.
@@ -61,18 +61,18 @@ class PlaneModel:
     floor_nodes: tuple[int, ...]
     storey_mass_t: tuple[float, ...]
     storey_heights_m: tuple[float, ...]
-    members: tuple[tuple[Place, tuple[Spring, ...]], ...]
+    members: tuple[tuple[MemberPlace, tuple[Spring, ...]], ...]
     overturning: Overturning | None = None
     collapse_drift: float = 0.10
     end_strength: float = 0.05
 
 
 @dataclass
-class Draft:
+class ModelBuilder:
     """Collects OpenSees commands, and hands out the tags."""
 
     commands: list[Command] = field(default_factory=list)
-    members: list[tuple[Place, tuple[Spring, ...]]] = field(default_factory=list)
+    members: list[tuple[MemberPlace, tuple[Spring, ...]]] = field(default_factory=list)
     _tags: "count[int]" = field(default_factory=lambda: count(1))
 
     def add(self, *command: str | int | float) -> None:

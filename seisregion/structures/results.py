@@ -1,4 +1,4 @@
-"""What the analysis of a structural model returns."""
+"""What the analysis of a structural model returns: modes, pushovers and time histories."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -15,7 +15,7 @@ DAMAGE_LEVELS = ("elastic", "yielded", "past peak", "near collapse", "failed")
 
 
 @dataclass(frozen=True)
-class Place:
+class MemberPlace:
     """Where a member stands in the plane of the analysis.
 
     `kind` is column, beam, wall, infill, brace, pier or spandrel. Storeys and frames count from
@@ -35,7 +35,7 @@ class Place:
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
+class MemberResponse:
     """One member's response. Arrays are [step, spring]; of two springs, the first is at its start.
 
     `failure` says what limits each spring, such as flexure or shear. `damage` holds positions in
@@ -43,7 +43,7 @@ class Member:
     `force_ratio` the force over the peak strength. Each is the greatest so far.
     """
 
-    place: Place
+    place: MemberPlace
     failure: tuple[str, ...]
     damage: Ints
     deformation_ratio: Floats
@@ -81,7 +81,7 @@ class Pushover:
     period_s: float
     weight_kn: float
     idealisation: Idealisation
-    members: tuple[Member, ...] = ()
+    members: tuple[MemberResponse, ...] = ()
     overturning: Overturning | None = None
     support_lost: bool = False
 
@@ -101,9 +101,25 @@ class Pushover:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class TimeHistory:
     """The response of a whole building to one record, up to its end or to the collapse."""
 
     outcome: Literal["survived", "collapsed"]
     peak_storey_drift: Floats
     peak_roof_displacement_m: float
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """A mode of vibration, with a shape that is 1 at the roof."""
+
+    period_s: float
+    shape: Floats
+
+
+def lowest_mode(flexibility_m_kn: Floats, storey_mass_t: Floats) -> Mode:
+    """The mode of longest period, from the floors' displacements under unit forces."""
+    root_mass = np.sqrt(storey_mass_t)
+    values, vectors = np.linalg.eigh(root_mass[:, None] * flexibility_m_kn * root_mass)
+    shape = vectors[:, -1] / root_mass
+    return Mode(float(2 * np.pi * np.sqrt(values[-1])), shape / shape[-1])

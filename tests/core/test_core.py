@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from seisregion.core.arrays import group_rows
 from seisregion.core.countries import find_country
 from seisregion.core.errors import InputError
-from seisregion.core.measures import normal_measure
 from seisregion.core.notes import Note, merge_notes
+from seisregion.core.vocabulary import normal_measure
 
 CODES = st.integers(-2, 3) | st.integers(-(2**40), 2**40)
 

@@ -2,9 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seisregion.core.measures import measure_name, normal_measure
-from seisregion.hazard.labels import Label, parse_label
-from seisregion.hazard.units import UNITS
+from seisregion.core.vocabulary import measure_name, normal_measure
+from seisregion.hazard.labels import UNITS, MapLabel, parse_label
 
 
 @pytest.mark.parametrize(
@@ -53,15 +52,15 @@ def test_names_give_measure_and_return_period(name, measure, years):
 @pytest.mark.parametrize(
     ("name", "label"),
     [
-        ("PGA-0.1", Label("PGA", probability=0.1)),
-        ("0.020000~SA(0.2)", Label("SA(0.2)", probability=0.02)),
-        ("PGA-1e-05", Label("PGA", probability=1e-5)),
-        ("PGA_475 (cm/s²)", Label("PGA", 475, unit="cm/s2")),
-        ("PGA_475 [g/10]", Label("PGA", 475, unit="g/10")),
-        ("PGA_475_ms2", Label("PGA", 475, unit="m/s2")),
-        ("PGA (%g)", Label("PGA", unit="%g")),
-        ("STDPSA03", Label("SA(0.3)", is_spread=True)),
-        ("pga_std", Label("PGA", is_spread=True)),
+        ("PGA-0.1", MapLabel("PGA", probability=0.1)),
+        ("0.020000~SA(0.2)", MapLabel("SA(0.2)", probability=0.02)),
+        ("PGA-1e-05", MapLabel("PGA", probability=1e-5)),
+        ("PGA_475 (cm/s²)", MapLabel("PGA", 475, unit="cm/s2")),
+        ("PGA_475 [g/10]", MapLabel("PGA", 475, unit="g/10")),
+        ("PGA_475_ms2", MapLabel("PGA", 475, unit="m/s2")),
+        ("PGA (%g)", MapLabel("PGA", unit="%g")),
+        ("STDPSA03", MapLabel("SA(0.3)", is_spread=True)),
+        ("pga_std", MapLabel("PGA", is_spread=True)),
     ],
 )
 def test_names_give_probability_unit_and_spread(name, label):
@@ -71,7 +70,7 @@ def test_names_give_probability_unit_and_spread(name, label):
 @given(st.integers(0, 400), st.integers(1, 100_000), st.sampled_from(["y", "yr", " years"]))
 def test_the_documented_name_reads_back(hundredths, years, ending):
     measure = measure_name(hundredths / 100)
-    assert parse_label(f"{measure}_{years}{ending}") == Label(measure, years)
+    assert parse_label(f"{measure}_{years}{ending}") == MapLabel(measure, years)
 
 
 _PIECES = "PGA SA psa ( ) [ ] _ - ~ . , p % in pc yr s t rp poe std g m/s2 e- 0 1 03 50 100 ٣ ² İ"

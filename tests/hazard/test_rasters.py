@@ -7,8 +7,7 @@ from affine import Affine
 from pyproj import Transformer
 
 from seisregion.core.errors import InputError
-from seisregion.hazard import open_hazard
-from seisregion.hazard.grids import rasters
+from seisregion.hazard import open_hazard, rasters
 from seisregion.risk import lognormal_rate
 
 NUMBERED_G = 0.1 + np.arange(100).reshape(10, 10) / 1000  # 0.1 + row/100 + column/1000

@@ -69,7 +69,7 @@ def hostile():
 @pytest.fixture(scope="session")
 def make_run(tmp_path_factory):
     """Assess a layer under one power-law curve, or with `scenario`, shake it once."""
-    from seisregion.region.run_folder import open_run
+    from seisregion.regional.run_folder import open_run
 
     inputs = tmp_path_factory.mktemp("inputs")
     (inputs / "curves.csv").write_text(FRAGILITY)

@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seisregion.core.errors import InputError
-from seisregion.retrofit.aims import read_aims, read_amount
 from seisregion.retrofit.costs import ASSUMED_UNIT_COSTS, Costs, costs_toml, load_costs
-from seisregion.retrofit.settings import read_steps
+from seisregion.retrofit.portfolio.objective import read_amount, read_objective
+from seisregion.retrofit.redesign.settings import read_steps
 from seisregion.structures.strengthening import ITEMS, Jacket, Ties, Wrapping
 
 
@@ -29,17 +29,17 @@ def test_a_budget_that_is_wrong_or_ambiguous_is_refused(text):
 def test_typed_aims_fail_only_as_input_errors(text):
     for arguments in ((text,), (1, "lives", text), (1, "lives", "", text)):
         try:
-            assert read_aims(*arguments).budget >= 0
+            assert read_objective(*arguments).budget >= 0
         except InputError as error:
             assert str(error).endswith(".")
 
 
 def test_weights_and_required_uses():
-    aims = read_aims(1, "Losses", "Schools=2,5, hospital=3", "school, universities")
+    aims = read_objective(1, "Losses", "Schools=2,5, hospital=3", "school, universities")
     assert aims.weights == {"school": 2.5, "hospital": 3}
     assert (aims.objective, aims.required) == ("losses", ("school", "university"))
     with pytest.raises(InputError, match="as in school=3"):
-        read_aims(1, weights="school")
+        read_objective(1, weights="school")
 
 
 def test_costs_round_trip_and_say_which_are_assumed(tmp_path):

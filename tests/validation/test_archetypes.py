@@ -5,7 +5,7 @@ from benchmarks.validation import esrm20, order
 from benchmarks.validation.__main__ import page
 from benchmarks.validation.archetypes import LJUBLJANA_FRAMES, ljubljana_figures
 from benchmarks.validation.rows import Row, Section
-from seisregion.archetypes import find_archetype
+from seisregion.vulnerability.archetypes.catalogue import find_archetype
 
 # A rate goes with the cube of the median, so this is 8 % in capacity: what the records can resolve.
 NOISE = 1.25

@@ -1,9 +1,9 @@
 import pytest
 
 from benchmarks.validation import motions as published
-from seisregion.archetypes import archetype_model
-from seisregion.capacity import analyse, analyse_pushover
-from seisregion.motions import simulated_suite, upper_bound_g
+from seisregion.ground_motion import simulated_suite, upper_bound_g
+from seisregion.vulnerability.analysis.capacity import analyse, analyse_pushover
+from seisregion.vulnerability.archetypes.catalogue import archetype_model
 
 
 @pytest.mark.parametrize(

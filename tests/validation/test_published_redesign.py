@@ -1,8 +1,8 @@
 import pytest
 
 from benchmarks.validation import retrofit as published
-from seisregion.retrofit.code_limits import code_breaches
-from seisregion.structures.concrete import quantities
+from seisregion.retrofit.redesign.checks import code_breaches
+from seisregion.structures.concrete import take_off
 
 
 @pytest.mark.parametrize("shear_failure", [True, False])
@@ -12,7 +12,7 @@ def test_the_four_steps_lower_the_rate_as_published(shear_failure):
     rates = [step["collapse_rate"] for step in result.iterations]
     assert len(rates) == 5
     assert rates == sorted(rates, reverse=True)
-    assert quantities(result.model).column_steel_t == pytest.approx(13.0, rel=0.05)
+    assert take_off(result.model).column_steel_t == pytest.approx(13.0, rel=0.05)
 
 
 def test_the_loop_reaches_the_same_rate_at_no_greater_cost():

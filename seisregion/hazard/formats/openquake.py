@@ -8,15 +8,13 @@ import numpy as np
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note
-from seisregion.files.table import TextTable
-from seisregion.hazard.contents import Contents, with_files
 from seisregion.hazard.curves import MAX_LEVELS
-from seisregion.hazard.formats import named_columns
-from seisregion.hazard.labels import parse_label
-from seisregion.hazard.settings import Stated
-from seisregion.hazard.sheets import Sheet
-from seisregion.hazard.sources import ProbabilityTable
-from seisregion.hazard.units import LOG_G, to_g
+from seisregion.hazard.formats import named_maps
+from seisregion.hazard.formats.tables import GriddedTable
+from seisregion.hazard.labels import LOG_G, parse_label, to_g
+from seisregion.hazard.maps import HazardData, ProbabilityTable, with_files
+from seisregion.hazard.settings import FileMetadata
+from seisregion.io.tables import TextTable
 
 _NUMBER = r"\d{1,9}(?:[.,]\d{1,20})?(?:e[+-]?\d{1,2})?"
 _LEVEL_COLUMN = re.compile(rf"poe-({_NUMBER})", re.IGNORECASE)
@@ -36,7 +34,7 @@ def without_superseded(paths: list[Path]) -> list[Path]:
     return [path for path in paths if path in best or path not in exports]
 
 
-def read_curves(sheet: Sheet) -> Contents | None:
+def read_curves(sheet: GriddedTable) -> HazardData | None:
     table = sheet.table
     columns = {
         name: float(match[1].replace(",", "."))
@@ -65,13 +63,13 @@ def read_curves(sheet: Sheet) -> Contents | None:
         years=years,
     )
     text = f"OpenQuake hazard curves were read as probabilities in {years:g} year(s)."
-    return Contents(curves=(curves,), notes=(Note("hazard", text), *_statistic_notes(table)))
+    return HazardData(curves=(curves,), notes=(Note("hazard", text), *_statistic_notes(table)))
 
 
-def read_maps(sheet: Sheet) -> Contents | None:
+def read_maps(sheet: GriddedTable) -> HazardData | None:
     if not re.search("openquake|investigation_time", _comment(sheet.table), re.IGNORECASE):
         return None
-    contents = named_columns.read_maps(sheet, _stated(sheet))
+    contents = named_maps.read_table_maps(sheet, _stated(sheet))
     return contents and with_files(contents, notes=_statistic_notes(sheet.table))
 
 
@@ -79,7 +77,7 @@ def _comment(table: TextTable) -> str:
     return " ".join(table.preamble)
 
 
-def _stated(sheet: Sheet) -> Stated:
+def _stated(sheet: GriddedTable) -> FileMetadata:
     """What the engine's comment line says, over what the user has stated."""
     comment = _comment(sheet.table)
     match = _YEARS.search(comment)
@@ -90,7 +88,7 @@ def _stated(sheet: Sheet) -> Stated:
             "Mend it in the first line."
         )
     unit = "g" if "openquake" in comment.lower() else None
-    return Stated(unit=unit, investigation_time_years=years).over(sheet.stated)
+    return FileMetadata(unit=unit, investigation_time_years=years).over(sheet.stated)
 
 
 def _measure(table: TextTable) -> str:

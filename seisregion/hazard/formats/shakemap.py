@@ -12,29 +12,33 @@ import numpy as np
 
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import InputError
-from seisregion.files.xml import MAX_XML_BYTES, read_xml
-from seisregion.hazard.contents import Contents, Map, UnrecognisedError, join_contents, with_files
-from seisregion.hazard.grids.base import ArrayLayer
-from seisregion.hazard.grids.nodes import NodeGrid
-from seisregion.hazard.labels import parse_label
-from seisregion.hazard.settings import Stated
-from seisregion.hazard.units import find_unit
+from seisregion.hazard.grids import ArrayLayer, NodeGrid
+from seisregion.hazard.labels import find_unit, parse_label
+from seisregion.hazard.maps import (
+    HazardData,
+    IntensityMap,
+    UnrecognisedError,
+    join_hazard_data,
+    with_files,
+)
+from seisregion.hazard.settings import FileMetadata
+from seisregion.io.xml import MAX_XML_BYTES, read_xml
 
 _MOST_ZIPPED_GRIDS = 4
 
 
-def read_grid(path: Path, stated: Stated) -> Contents:
+def read_grid(path: Path, stated: FileMetadata) -> HazardData:
     """Read a grid, with the deviations that version 4 keeps in a file beside it."""
     contents = _read_file(path, stated)
     companion = path.with_name(path.name.replace("grid", "uncertainty"))
     if companion != path and companion.is_file() and not any(m.is_spread for m in contents.maps):
         deviations = _read_file(companion, stated)
         if deviations.event == contents.event:
-            return join_contents([contents, deviations])
+            return join_hazard_data([contents, deviations])
     return contents
 
 
-def _read_file(path: Path, stated: Stated) -> Contents:
+def _read_file(path: Path, stated: FileMetadata) -> HazardData:
     roots = _unzipped(path) if path.suffix.lower() == ".zip" else [read_xml(path)]
     grids = [root for root in roots if root.tag == "shakemap_grid"]
     if not grids:
@@ -42,7 +46,7 @@ def _read_file(path: Path, stated: Stated) -> Contents:
             f"{path} holds no ShakeMap grid. Give the event's grid.xml; unpack other archives, "
             "and export OpenQuake's results as CSV."
         )
-    return with_files(join_contents(_read_root(root, path, stated) for root in grids), path)
+    return with_files(join_hazard_data(_read_root(root, path, stated) for root in grids), path)
 
 
 def _unzipped(path: Path) -> list[Element]:
@@ -70,7 +74,7 @@ def _unzipped(path: Path) -> list[Element]:
     return roots
 
 
-def _read_root(root: Element, path: Path, stated: Stated) -> Contents:
+def _read_root(root: Element, path: Path, stated: FileMetadata) -> HazardData:
     fields = _fields(root, path)
     rows = _rows(root, len(fields), path)
     columns = dict(zip(fields, rows.T, strict=True))
@@ -95,7 +99,7 @@ def _read_root(root: Element, path: Path, stated: Stated) -> Contents:
         layer = ArrayLayer(grid, columns[name].copy())
         source = f"{path}, field {name}"
         maps.append(
-            Map(
+            IntensityMap(
                 label.measure,
                 layer,
                 source,
@@ -106,7 +110,7 @@ def _read_root(root: Element, path: Path, stated: Stated) -> Contents:
         )
     if not maps:
         raise UnrecognisedError(f"{path} has no PGA or PSA field. Give the event's grid.xml.")
-    return Contents(maps=tuple(maps), event=_event(root))
+    return HazardData(maps=tuple(maps), event=_event(root))
 
 
 def _fields(root: Element, path: Path) -> dict[str, str]:

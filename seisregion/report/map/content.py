@@ -1,23 +1,38 @@
 """Everything that the page is told about a run, as packed blocks."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from seisregion.core.arrays import Flags, Floats
+from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import InputError
-from seisregion.core.vocabulary import STATES
-from seisregion.files.csv_out import as_text
-from seisregion.region.run_folder import Run
+from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, STATES
+from seisregion.hazard.curves import level_at_rate
+from seisregion.io.csv_writer import as_text
+from seisregion.regional.risk_inputs import read_risk_inputs
+from seisregion.regional.run_folder import Run
 from seisregion.report import scales, wording
-from seisregion.report.arrow import categories, numbers
-from seisregion.report.headings import HEADINGS, Heading
-from seisregion.report.kinds import INVENTED, KINDS, SCREENING
+from seisregion.report.columns import (
+    HEADINGS,
+    INVENTED,
+    RUN_COLUMNS,
+    SCREENING,
+    Heading,
+    categories,
+    numbers,
+)
 from seisregion.report.map import selection
-from seisregion.report.map.curves import drawn_curves, site_shaking_g
 from seisregion.report.map.modes import FEW_ROWS, colour_modes, is_numeric, most_telling
 from seisregion.report.map.packing import FLOAT32_BITS, pack_floats, pack_integers, pack_json
+from seisregion.report.map.selection import MapSelection
+from seisregion.risk import damage_probabilities
+
+_POINTS = 41
+_AXIS_ENDS_G = np.array([0.1, 0.2, 0.5, 0.8, 1, 1.5, 2, 3, 4, 5, 10, 20])
 
 _ATTRIBUTES = (
     *("id", "name", "district", "status", "system", "storeys", "year", "use", "floor_area_m2"),
@@ -36,11 +51,60 @@ _PLOTTED_BITS = 7
 _COARSE_FROM_ROWS = 50_000
 
 
+def drawn_curves(fragility: FragilitySet, names: Sequence[str]) -> list[dict[str, Any] | None]:
+    """The curves of each named class; None for a name that is no class."""
+    position = {name: index for index, name in enumerate(fragility.names)}
+    classes = np.array([position[name] for name in names if name in position], dtype=int)
+    reach_g = fragility.median_g[classes, -1] * np.exp(fragility.beta[classes, -1])
+    top_g = _AXIS_ENDS_G[np.searchsorted(_AXIS_ENDS_G[:-1], reach_g)]
+    levels_g = np.outer(top_g, np.linspace(0, 1, _POINTS) ** 2)
+    chances = damage_probabilities(fragility, classes.repeat(_POINTS), levels_g.ravel())
+    permille = np.rint(1000 * chances).astype(int).reshape(-1, _POINTS, chances.shape[1])
+    curves = {
+        fragility.names[index]: {
+            "measure": fragility.measures[index],
+            "source": fragility.sources[index],
+            "top": top,
+            "permille": [
+                curve if given else None
+                for curve, given in zip(
+                    states.T.tolist(), fragility.state_given[index], strict=True
+                )
+            ],
+        }
+        for index, top, states in zip(classes, top_g.tolist(), permille, strict=True)
+    }
+    return [curves.get(name) for name in names]
+
+
+def site_shaking_g(run: Run, chosen: MapSelection) -> Floats:
+    """The shaking to mark on each row's curves, in their own measure; NaN where it isn't known."""
+    codes, names = categories(chosen.rows, "archetype")
+    measure_of = dict(zip(run.fragility.names, run.fragility.measures, strict=True))
+    measures = np.array([measure_of.get(name, "") for name in names])
+
+    def rows_in(measure: str) -> Flags:
+        return (measures == measure)[codes]
+
+    if run.kind == "scenario":
+        stored = rows_in(run.summary["hazard_measure"])
+        return np.where(stored, numbers(chosen.rows, "shaking_g"), np.nan)
+    shaking_g = np.full(len(codes), np.nan)
+    for basis in read_risk_inputs(run.folder):
+        row = chosen.positions - basis.first_row
+        here = (row >= 0) & (row < len(basis.site))
+        for measure, curves in basis.curves.items():
+            wanted = here & rows_in(measure)
+            level_g = np.append(level_at_rate(curves, 1 / DESIGN_RETURN_PERIOD_YEARS), np.nan)
+            shaking_g[wanted] = level_g[basis.site[row[wanted]]]
+    return shaking_g
+
+
 def map_blocks(
     run: Run, extra: pa.Table, colour_by: str | None, options: dict[str, Any]
 ) -> dict[str, str]:
     """The blocks of a run's page. `options` go to the page as they are."""
-    kind = KINDS[run.kind]
+    kind = RUN_COLUMNS[run.kind]
     wanted = {*_ATTRIBUTES, *_OTHER_FIGURES, kind.chance, *kind.sums.values(), *kind.shown}
     chosen = selection.select(run, [n for n in run.result_columns if n in wanted], extra)
     rows = chosen.rows
@@ -114,7 +178,7 @@ def _column(rows: pa.Table, name: str, exact: bool) -> tuple[dict[str, Any], str
     return column | {"type": "category", "values": values, "labels": labels}, pack_integers(codes)
 
 
-def _texts(run: Run, chosen: selection.Selection) -> dict[str, Any]:
+def _texts(run: Run, chosen: selection.MapSelection) -> dict[str, Any]:
     summary = run.summary
     notices = [INVENTED] if summary["invented"] else []
     if summary["assumed_counts"].get("system", 0) > summary["rows"] / 2:
@@ -130,7 +194,7 @@ def _texts(run: Run, chosen: selection.Selection) -> dict[str, Any]:
         )
     warnings = [f"Check: {note}" for note in run.notes if note.warning]
     return {
-        "kindTitle": KINDS[run.kind].title,
+        "kindTitle": RUN_COLUMNS[run.kind].title,
         "title": summary["title"],
         "subtitle": _subtitle(summary.get("event")),
         "times": [
@@ -154,7 +218,7 @@ def _subtitle(event: dict[str, Any] | None) -> str:
 
 def _overview_notice(run: Run, drawn: int) -> str:
     totals = run.summary["totals"]
-    deaths = KINDS[run.kind].sums["deaths"]
+    deaths = RUN_COLUMNS[run.kind].sums["deaths"]
     mean = wording.figure(totals[deaths])
     span = wording.figure_range(totals[f"{deaths}_low"], totals[f"{deaths}_high"])
     return (

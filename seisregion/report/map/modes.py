@@ -9,8 +9,7 @@ import pyarrow as pa
 
 from seisregion.core.arrays import Ints
 from seisregion.report import scales, wording
-from seisregion.report.arrow import assessed, categories, numbers
-from seisregion.report.kinds import Kind
+from seisregion.report.columns import RunColumns, assessed, categories, numbers
 
 FEW_ROWS = 100
 _ONE_COLOUR = 0.9
@@ -19,7 +18,7 @@ _CHOSEN_SHARES = (0.03, 0.1, 0.3, 0.6)
 
 
 @dataclass(frozen=True)
-class Mode:
+class Colouring:
     """One colouring. Unassessed rows are in a class of their own, one past the last."""
 
     name: str
@@ -40,7 +39,9 @@ class Mode:
         }
 
 
-def colour_modes(rows: pa.Table, kind: Kind, ranked: int, extra: Sequence[str]) -> dict[str, Mode]:
+def colour_modes(
+    rows: pa.Table, kind: RunColumns, ranked: int, extra: Sequence[str]
+) -> dict[str, Colouring]:
     """Every mode that the rows allow, by key. `ranked` counts the whole run's assessed rows."""
     deaths = numbers(rows, kind.sums["deaths"])
     modes = {
@@ -65,7 +66,7 @@ def colour_modes(rows: pa.Table, kind: Kind, ranked: int, extra: Sequence[str]) 
     }
 
 
-def most_telling(modes: dict[str, Mode]) -> str:
+def most_telling(modes: dict[str, Colouring]) -> str:
     """The chance of collapse, unless nearly all of a large stock would share its colour."""
     counts = np.bincount(modes["collapse"].classes)
     return "deaths" if counts.max() > max(_ONE_COLOUR * counts.sum(), FEW_ROWS) else "collapse"
@@ -78,29 +79,29 @@ def _graded(
     *,
     worst_last: bool = True,
     empty: str = "Unknown",
-) -> Mode:
+) -> Colouring:
     """A scale's classes, after a first one for assessed rows that have no value."""
     classes = np.where(np.isnan(values), 0, scale.classify(values) + 1)
     labels, colours = (empty, *scale.labels), (scales.NEUTRAL, *scale.colours)
-    return Mode(name, scale.title, labels, colours, classes, worst_last)
+    return Colouring(name, scale.title, labels, colours, classes, worst_last)
 
 
 def _named(
     name: str, title: str, rows: pa.Table, column: str, colours: dict[str, str], other: str
-) -> Mode:
+) -> Colouring:
     codes, texts = categories(rows, column)
     position = {text: index + 1 for index, text in enumerate(colours)}
     classes = np.array([position.get(text, 0) for text in texts], dtype=int)[codes]
     labels = (other, *map(wording.label, colours))
-    return Mode(name, title, labels, (scales.NEUTRAL, *colours.values()), classes, False)
+    return Colouring(name, title, labels, (scales.NEUTRAL, *colours.values()), classes, False)
 
 
-def _structure(rows: pa.Table) -> Mode:
+def _structure(rows: pa.Table) -> Colouring:
     title = "Structure, as read or most likely"
     return _named("Structure", title, rows, "system", scales.SYSTEM_COLOURS, "Other")
 
 
-def _certainty(rows: pa.Table) -> Mode:
+def _certainty(rows: pa.Table) -> Colouring:
     if "collapse_rate_low" not in rows.column_names:
         codes, texts = categories(rows, "assumed")
         lists = [{word.strip() for word in text.split(",")} for text in texts]
@@ -127,13 +128,13 @@ def _places(title: str, count: int, shares: Sequence[float]) -> scales.Scale:
     )
 
 
-def _ranked(rows: pa.Table, count: int) -> Mode:
+def _ranked(rows: pa.Table, count: int) -> Colouring:
     scale = _places("Rank by expected deaths", count, _TOP_SHARES)
     name = "Retrofit priority" if "target_ratio" in rows.column_names else "Rescue priority"
     return _graded(name, scale, -numbers(rows, "rank"))
 
 
-def _chosen(rows: pa.Table) -> Mode:
+def _chosen(rows: pa.Table) -> Colouring:
     priority = numbers(rows, "priority")
     scale = _places("Order of retrofit", int(np.nanmax(priority, initial=1)), _CHOSEN_SHARES)
     scale = replace(scale, colours=scales.spread(scales.HEAT[1:], len(scale.labels)))
@@ -146,7 +147,7 @@ def is_numeric(rows: pa.Table, column: str) -> bool:
     return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind))
 
 
-def _extra(rows: pa.Table, column: str) -> Mode:
+def _extra(rows: pa.Table, column: str) -> Colouring:
     name = wording.label(column)
     if is_numeric(rows, column):
         values = numbers(rows, column)

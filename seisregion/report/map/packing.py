@@ -1,4 +1,6 @@
-"""Columns as compact text for the page. `assets/unpack.js` reads them back.
+"""Columns and outlines as compact text for the page. `assets/unpack.js` reads them back.
+
+Geometry in any CRS becomes rings of whole-numbered Web Mercator coordinates.
 
 Numbers are four bytes each, stored a byte plane at a time, which gzip shrinks far better than
 whole numbers. Everything is base64, so nothing that a user wrote stands in the page as written.
@@ -7,12 +9,19 @@ whole numbers. Everything is base64, so nothing that a user wrote stands in the 
 import base64
 import gzip
 import json
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import shapely
+from pyproj import CRS, Transformer
 
-from seisregion.core.arrays import Floats, Ints
+from seisregion.core.arrays import Flags, Floats, Ints
 
 FLOAT32_BITS = 23
+
+WORLD = 2**28  # units round the equator: 15 cm each there, and less towards the poles
+_MERCATOR_LIMIT_DEG = 85.05
 
 
 def _encode(content: bytes) -> str:
@@ -40,3 +49,105 @@ def pack_floats(values: Floats, bits: int = FLOAT32_BITS) -> str:
     words = np.clip(values, -largest, largest).astype(np.float32).view(np.uint32)
     step = np.uint32(1 << (FLOAT32_BITS - bits))
     return _encode_words((words + step // np.uint32(2)) & ~(step - np.uint32(1)))
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """Each row's rings, holes and parts alike. A point is a ring of one vertex."""
+
+    ring_count: Ints  # for each row; 0 where it can't be drawn
+    vertex_count: Ints  # for each ring, which is not closed
+    x: Ints
+    y: Ints  # grows southwards
+
+    def centres(self) -> tuple[Flags, Ints, Ints]:
+        """Which rows can be drawn, and the mean vertex of each of those."""
+        drawn = self.ring_count > 0
+        row = np.repeat(np.repeat(np.arange(len(drawn)), self.ring_count), self.vertex_count)
+        count = np.bincount(row, minlength=len(drawn))[drawn]
+        x, y = (np.bincount(row, axis, len(drawn))[drawn] / count for axis in (self.x, self.y))
+        return drawn, x.astype(np.int64), y.astype(np.int64)
+
+    def take(self, kept: Flags) -> "Outlines":
+        """Only some of the rows."""
+        rings = np.repeat(kept, self.ring_count)
+        vertices = np.repeat(rings, self.vertex_count)
+        return Outlines(
+            self.ring_count[kept], self.vertex_count[rings], self.x[vertices], self.y[vertices]
+        )
+
+    def packed(self, prefix: str) -> dict[str, str]:
+        """Blocks for the page, with each vertex as its step from the one before."""
+        return {
+            f"{prefix}-rings": pack_integers(self.ring_count),
+            f"{prefix}-vertices": pack_integers(self.vertex_count),
+            f"{prefix}-x": pack_integers(np.diff(self.x, prepend=np.int32(0))),
+            f"{prefix}-y": pack_integers(np.diff(self.y, prepend=np.int32(0))),
+        }
+
+
+def joined(parts: Sequence[Outlines]) -> Outlines:
+    """The rows of several batches, in order."""
+    columns = zip(*((p.ring_count, p.vertex_count, p.x, p.y) for p in parts), strict=True)
+    return Outlines(*(np.concatenate(column) for column in columns))
+
+
+def to_lonlat(crs: CRS) -> Transformer:
+    """The transformer that `project` needs."""
+    return Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+
+
+def project(shapes: np.ndarray, transformer: Transformer) -> Outlines:
+    """Shapely geometries as outlines. What has no area becomes a point."""
+    rings, row = _rings(shapes)
+    coordinates, ring = shapely.get_coordinates(rings, return_index=True)
+    x, y = _mercator(*transformer.transform(coordinates[:, 0], coordinates[:, 1]))
+    lost = np.zeros(len(shapes), bool)
+    lost[row[ring[~(np.isfinite(x) & np.isfinite(y))]]] = True
+    kept = ~lost[row[ring]]
+    return _outlines(len(shapes), row, ring[kept], x[kept], y[kept])
+
+
+def from_world(shapes: np.ndarray) -> Outlines:
+    """Geometries whose coordinates are the map's own already."""
+    rings, row = _rings(shapes)
+    coordinates, ring = shapely.get_coordinates(rings, return_index=True)
+    return _outlines(len(shapes), row, ring, coordinates[:, 0], coordinates[:, 1])
+
+
+def _mercator(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+    lat = np.where(np.abs(lat) <= 90, lat, np.nan).clip(-_MERCATOR_LIMIT_DEG, _MERCATOR_LIMIT_DEG)
+    lon = np.where(np.abs(lon) <= 360, lon, np.nan)
+    north = np.arcsinh(np.tan(np.radians(lat))) / (2 * np.pi)
+    return (lon / 360 + 0.5) % 1 * WORLD, (0.5 - north) * WORLD
+
+
+def _rings(shapes: np.ndarray) -> tuple[np.ndarray, Ints]:
+    """Geometries of one ring or one point each, and the row of each, in row order."""
+    kind = shapely.get_type_id(shapes)
+    # Nearly all buildings are of these two sorts, and taking them apart is slow.
+    simple = (kind == shapely.GeometryType.POINT) | (
+        (kind == shapely.GeometryType.POLYGON) & (shapely.get_num_interior_rings(shapes) == 0)
+    )
+    others = np.flatnonzero(~simple & (kind >= 0))
+    parts, owner = shapes[others], others
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, whole = shapely.get_parts(parts, return_index=True)
+        owner = owner[whole]
+    rings, part = shapely.get_rings(parts, return_index=True)
+    flat = np.setdiff1d(others, owner[part])
+    pieces = np.concatenate([shapes[simple], rings, shapely.centroid(shapes[flat])])
+    row = np.concatenate([np.flatnonzero(simple), owner[part], flat])
+    order = np.argsort(row, kind="stable")
+    return pieces[order], row[order]
+
+
+def _outlines(row_count: int, row: Ints, ring: Ints, x: Floats, y: Floats) -> Outlines:
+    whole_x, whole_y = np.rint(x).astype(np.int32), np.rint(y).astype(np.int32)
+    first = np.diff(ring, prepend=-1) != 0
+    closing = np.diff(ring, append=-1) != 0
+    moved = (np.diff(whole_x, prepend=0) != 0) | (np.diff(whole_y, prepend=0) != 0)
+    kept = first | (moved & ~closing)
+    vertex_count = np.bincount(ring[kept], minlength=len(row)).astype(np.int32)
+    ring_count = np.bincount(row[vertex_count > 0], minlength=row_count).astype(np.int32)
+    return Outlines(ring_count, vertex_count[vertex_count > 0], whole_x[kept], whole_y[kept])

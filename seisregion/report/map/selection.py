@@ -1,16 +1,36 @@
-"""One pass over a run, which keeps every building for the map or, past a size, the worst."""
+"""One pass over a run, which keeps every building for the map or, past a size, the worst.
+
+The same pass gathers the district and hazard layers from all the buildings.
+"""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import shapely
 
-from seisregion.core.arrays import Flags, Ints
-from seisregion.region.run_folder import Run
-from seisregion.report.arrow import numbers
-from seisregion.report.map import outlines
-from seisregion.report.map.areas import Areas
+from seisregion.core.arrays import Flags, Floats, Ints, group_rows
+from seisregion.regional.run_folder import Run
+from seisregion.report import scales
+from seisregion.report.columns import (
+    RUN_COLUMNS,
+    GroupTotals,
+    Rows,
+    Totals,
+    addends,
+    categories,
+    numbers,
+)
+from seisregion.report.map import packing
+
+MOST_DISTRICTS = 20_000  # a column with more values than this is not a list of districts
+_HAZARD_CELLS = 4_000
+_SMALLEST_CELL = 1024  # about 100 m in Europe
+_PATCH_CELLS = 6_000
+_OUTLINE_DETAIL = 1 / 300  # of a district's width
+
+Layer = tuple[dict[str, Any], packing.Outlines]
 
 MOST_ROWS = 1_200_000  # the page sorts row numbers in 21 bits, so this must stay below 2**21
 MOST_VERTICES = 16_000_000
@@ -19,18 +39,169 @@ _GRID_CELLS = 150
 _OVERVIEW_GRID_CELLS = 3_000
 
 
+class CellTotals:
+    """Cells whose side is a power of two, so that four merge exactly into one.
+
+    Rows of different groups are summed apart, and each group adds four to the cells allowed.
+    """
+
+    def __init__(self, most_cells: int, least_side: int) -> None:
+        self.most_cells = most_cells
+        self.side = least_side
+        self.column: Ints = np.zeros(0, np.int64)
+        self.row: Ints = np.zeros(0, np.int64)
+        self.group: Ints = np.zeros(0, np.int64)
+        self.sums: dict[str, Floats] = {}
+
+    def add(self, x: Ints, y: Ints, parts: dict[str, Floats], group: Ints | int = 0) -> None:
+        """Add rows at the map's own coordinates."""
+        self.column = np.concatenate([self.column, x // self.side])
+        self.row = np.concatenate([self.row, y // self.side])
+        self.group = np.concatenate([self.group, np.broadcast_to(group, x.shape)])
+        self.sums = {
+            name: np.concatenate([self.sums.get(name, np.zeros(0)), part])
+            for name, part in parts.items()
+        }
+        self._merge()
+        while len(self.row) > self.most_cells + 4 * self.group.max(initial=0):
+            self.side *= 2
+            self.column, self.row = self.column // 2, self.row // 2
+            self._merge()
+
+    def _merge(self) -> None:
+        kept, cell = group_rows(self.group, self.row, self.column)
+        self.group, self.row, self.column = self.group[kept], self.row[kept], self.column[kept]
+        self.sums = {
+            name: np.bincount(cell, part).astype(float) for name, part in self.sums.items()
+        }
+
+
+class Areas:
+    """Districts are the user's polygons, else outlines round a column's values, else a grid."""
+
+    def __init__(self, run: Run, grid_cells: int) -> None:
+        self._run = run
+        self._kind = RUN_COLUMNS[run.kind]
+        self._named = "district" in run.result_columns
+        self._districts: GroupTotals[str] = GroupTotals()
+        self._codes: dict[str, int] = {}
+        self._patches = CellTotals(_PATCH_CELLS, _SMALLEST_CELL // 2)
+        self._grid = CellTotals(grid_cells, 2 * _SMALLEST_CELL)
+        self._shaking = CellTotals(_HAZARD_CELLS, _SMALLEST_CELL)
+
+    def add(self, rows: Rows, shapes: packing.Outlines) -> None:
+        """Count a batch of buildings."""
+        drawn, x, y = shapes.centres()
+        parts = addends(rows, self._kind)
+        self._grid.add(x, y, {name: part[drawn] for name, part in parts.items()})
+        shaking_g = numbers(rows, self._kind.shaking)[drawn]
+        known = np.isfinite(shaking_g)
+        self._shaking.add(x[known], y[known], {"g": shaking_g[known], "rows": np.ones(known.sum())})
+        if self._named:
+            district, names = categories(rows, "district")
+            self._districts.add(district, names, parts)
+            self._named = len(self._districts) <= MOST_DISTRICTS
+            if self._named and self._run.districts is None:
+                codes = [self._codes.setdefault(name, len(self._codes)) for name in names]
+                places = {"x": x.astype(float), "y": y.astype(float), "rows": np.ones(len(x))}
+                self._patches.add(x, y, places, np.array(codes)[district[drawn]])
+
+    def districts(self) -> Layer:
+        """Each district's name, totals and class, and its outline."""
+        named = self._districts.totals() if self._named else {}
+        named.pop("", None)
+        names: list[str | None] = [*named]
+        totals = list(named.values())
+        if named and self._run.districts is not None:
+            source, shapes = "polygons", self._polygons(list(named))
+        elif named:
+            source, shapes = "column", _territories(self._patches, [self._codes[n] for n in named])
+        else:
+            source, shapes, totals = "grid", _squares(self._grid), _cell_totals(self._grid)
+            names = [None] * len(totals)
+        deaths = np.array([total["deaths"] if total["assessed"] else np.nan for total in totals])
+        period = " a year" if self._run.kind == "assessment" else ""
+        scale = scales.fitted(f"Expected deaths{period}", deaths, scales.SLATE, shares=True)
+        layer = {"source": source, "names": names, "totals": totals}
+        return layer | _coloured(scale, deaths), shapes
+
+    def _polygons(self, names: list[str]) -> packing.Outlines:
+        districts = self._run.districts
+        assert districts is not None
+        pieces: dict[str, list[shapely.Geometry]] = {name: [] for name in names}
+        for name, shape in zip(districts["name"], districts.geometry, strict=True):
+            if name in pieces and shape is not None:
+                pieces[name].append(shape)
+        shapes = np.array([shapely.GeometryCollection(parts) for parts in pieces.values()])
+        shapes = shapely.simplify(shapes, np.sqrt(shapely.area(shapes)) * _OUTLINE_DETAIL)
+        return packing.project(shapes, packing.to_lonlat(districts.crs))
+
+    def hazard(self) -> dict[str, Any]:
+        """The mean shaking at the buildings of each cell."""
+        grid = self._shaking
+        mean_g = grid.sums["g"] / grid.sums["rows"]
+        measure = self._run.summary["hazard_measure"]
+        when = " once in 475 years" if self._run.kind == "assessment" else ""
+        scale = scales.fitted(f"Shaking{when}, {measure}", mean_g, scales.TEAL, unit=" g")
+        cells = {"side": grid.side, "column": grid.column.tolist(), "row": grid.row.tolist()}
+        return cells | _coloured(scale, mean_g)
+
+
+def _coloured(scale: scales.Scale, values: np.ndarray) -> dict[str, Any]:
+    return {
+        "title": scale.title,
+        "labels": [*scale.labels, scales.UNASSESSED_LABEL],
+        "colours": [*scale.colours, scales.UNASSESSED_COLOUR],
+        "classes": scale.classify(values).tolist(),
+    }
+
+
+def _territories(patches: CellTotals, groups: list[int]) -> packing.Outlines:
+    """For each group, the ground that is nearer to its buildings than to any other's."""
+    centres = np.column_stack([patches.sums[axis] / patches.sums["rows"] for axis in "xy"]).round()
+    centres, first = np.unique(centres, axis=0, return_index=True)
+    owner = patches.group[first]
+    # Aggregated rows have one spot to a district, which then needs a wide margin to be seen.
+    spots = shapely.points(centres)
+    gaps = shapely.STRtree(spots).query_nearest(spots, exclusive=True, return_distance=True)[1]
+    margin = max(patches.side, 1.5 * np.median(gaps)) if len(gaps) else patches.side
+    reach = shapely.multipoints(centres).envelope.buffer(2 * margin)
+    cells = np.array([reach])
+    if len(centres) > 1:
+        diagram = shapely.voronoi_polygons(
+            shapely.multipoints(centres), extend_to=reach, ordered=True
+        )
+        cells = shapely.make_valid(shapely.get_parts(diagram))
+    shapes = []
+    for group in groups:
+        own = np.flatnonzero(owner == group)
+        hull = shapely.MultiPoint(centres[own]).convex_hull.buffer(margin, quad_segs=4)
+        shapes.append(shapely.union_all(cells[own]) & hull)
+    return packing.from_world(shapely.simplify(np.array(shapes), patches.side / 20))
+
+
+def _squares(grid: CellTotals) -> packing.Outlines:
+    left, top = grid.column * grid.side, grid.row * grid.side
+    return packing.from_world(shapely.box(left, top, left + grid.side, top + grid.side))
+
+
+def _cell_totals(grid: CellTotals) -> list[Totals]:
+    columns = [sums.tolist() for sums in grid.sums.values()]
+    return [dict(zip(grid.sums, cell, strict=True)) for cell in zip(*columns, strict=True)]
+
+
 @dataclass(frozen=True)
-class Selection:
+class MapSelection:
     """The rows on the map, and the layers that sum up all the rows."""
 
     rows: pa.Table
     positions: Ints  # of those rows in the run
-    shapes: outlines.Outlines
+    shapes: packing.Outlines
     areas: Areas
     overview: bool
 
 
-def select(run: Run, columns: list[str], extra: pa.Table) -> Selection:
+def select(run: Run, columns: list[str], extra: pa.Table) -> MapSelection:
     """Read a run in batches. An overview holds only the rows that it keeps."""
     overview = run.summary["rows"] > MOST_ROWS
     selection = _read(run, columns, extra, overview) or _read(run, columns, extra, True)
@@ -38,15 +209,15 @@ def select(run: Run, columns: list[str], extra: pa.Table) -> Selection:
     return selection
 
 
-def _read(run: Run, columns: list[str], extra: pa.Table, overview: bool) -> Selection | None:
+def _read(run: Run, columns: list[str], extra: pa.Table, overview: bool) -> MapSelection | None:
     """None if a full map turns out to have too many vertices."""
     areas = Areas(run, _OVERVIEW_GRID_CELLS if overview else _GRID_CELLS)
-    transformer = outlines.to_lonlat(run.crs)
+    transformer = packing.to_lonlat(run.crs)
     tables, positions, parts = [], [], []
     first_row = vertices = 0
     for batch in run.batches([*columns, "geometry"]):
         wkb = batch["geometry"].to_numpy(zero_copy_only=False)
-        shapes = outlines.project(shapely.from_wkb(wkb, on_invalid="ignore"), transformer)
+        shapes = packing.project(shapely.from_wkb(wkb, on_invalid="ignore"), transformer)
         rows = pa.table(batch).drop_columns("geometry")
         areas.add(rows, shapes)
         for name in extra.column_names:
@@ -62,8 +233,8 @@ def _read(run: Run, columns: list[str], extra: pa.Table, overview: bool) -> Sele
         tables.append(rows)
         positions.append(position)
         parts.append(shapes)
-    return Selection(
-        pa.concat_tables(tables), np.concatenate(positions), outlines.joined(parts), areas, overview
+    return MapSelection(
+        pa.concat_tables(tables), np.concatenate(positions), packing.joined(parts), areas, overview
     )
 
 

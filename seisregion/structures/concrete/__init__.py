@@ -1,24 +1,30 @@
-"""Reinforced concrete frames and walls."""
+"""Reinforced concrete frames and walls. Start at `schema`, which is the model file.
+
+Its `members` get `hinges` from their `section`, and `plane` joins them for OpenSees. `design`
+makes the models of typical buildings.
+"""
 
 from seisregion.structures.concrete.elastic import ElasticResponse, elastic_response, first_mode
 from seisregion.structures.concrete.members import FrameMember, column_beam_ratios, frame_members
 from seisregion.structures.concrete.model import FrameModel
 from seisregion.structures.concrete.plane import directions, plane_model
-from seisregion.structures.concrete.takeoff import Quantities, entry_lengths_m, quantities
-from seisregion.structures.kinds import Kind
+from seisregion.structures.concrete.takeoff import Takeoff, entry_lengths_m, take_off
+from seisregion.structures.models import StructureKind
 
-KIND = Kind(FrameModel, plane_model, directions, patterns=("modal",), idealisation="four_line")
+KIND = StructureKind(
+    FrameModel, plane_model, directions, patterns=("modal",), idealisation="four_line"
+)
 
 __all__ = [
     "KIND",
     "ElasticResponse",
     "FrameMember",
     "FrameModel",
-    "Quantities",
+    "Takeoff",
     "column_beam_ratios",
     "elastic_response",
     "entry_lengths_m",
     "first_mode",
     "frame_members",
-    "quantities",
+    "take_off",
 ]

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from seisregion.core.arrays import Floats
 from seisregion.structures.concrete.members import FrameMember, Strut, all_members
 from seisregion.structures.concrete.model import FrameModel
-from seisregion.structures.modes import Mode, lowest_mode
-from seisregion.structures.results import Direction
+from seisregion.structures.results import Direction, Mode, lowest_mode
 
 
 @dataclass(frozen=True, eq=False)

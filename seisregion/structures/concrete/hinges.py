@@ -8,8 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from seisregion.structures.concrete.bending import Bending, bending_strength
-from seisregion.structures.concrete.section import KPA_PER_MPA, Section
+from seisregion.structures.concrete.section import KPA_PER_MPA, Bending, Section, bending_strength
 from seisregion.structures.plane_model import NEAR_COLLAPSE_STRENGTH
 
 # Factors on rotation capacity, from Eurocode 8-3. That for smooth bars includes poor detailing.
@@ -32,7 +31,7 @@ _LEAST_DUCTILITY = 1.2
 
 
 @dataclass(frozen=True)
-class Capacity:
+class HingeCapacity:
     """The three lines of a member's end, bent one way; they fall to zero at `end_rotation`.
 
     `shear_strength_kn` is the strength before any plastic rotation. In a `shear_critical` member
@@ -62,7 +61,7 @@ def hinge_capacity(
     stiffness_knm2: float,
     span_m: float,
     clear_span_m: float,
-) -> Capacity:
+) -> HingeCapacity:
     """The capacity of a column, beam or wall of flexural stiffness EI.
 
     `span_m` runs from the point of zero moment to the centre of the joint, and `clear_span_m`
@@ -101,7 +100,7 @@ def hinge_capacity(
         after_shear = axial_failure_drift(section) if kind == "column" else END_OVER_PEAK * at_peak
         at_end = min(at_end, max(after_shear, at_peak + _LEAST_FALL))
     at_end = max(at_end, _LEAST_DUCTILITY * at_peak)
-    return Capacity(yield_knm, peak_knm, at_yield, at_peak, at_end, unworn_kn, shear_critical)
+    return HingeCapacity(yield_knm, peak_knm, at_yield, at_peak, at_end, unworn_kn, shear_critical)
 
 
 def eurocode_rotation(section: Section, top_compressed: bool, span_m: float) -> float:

@@ -3,25 +3,20 @@
 The checks raise ValueError, which the schema reports with the name of the file.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from seisregion.core.arrays import Floats, Ints
-from seisregion.core.measures import GRAVITY_M_S2
+from seisregion.core.vocabulary import GRAVITY_M_S2
+from seisregion.structures.concrete.schema import Entry, FrameDescription
 from seisregion.structures.results import Direction
-
-if TYPE_CHECKING:
-    from seisregion.structures.concrete.model import Entry, FrameModel
 
 EMPTY = -1
 DIRECTIONS: tuple[Direction, ...] = ("x", "y")
 
 
-def column_grid(model: FrameModel) -> Ints:
+def column_grid(model: FrameDescription) -> Ints:
     """The position in `model.columns` of each column, as [storey, line, position]."""
     grid = np.full(
         (len(model.storey_heights_m), len(model.bays_y_m) + 1, len(model.bays_x_m) + 1), EMPTY
@@ -39,7 +34,7 @@ def column_grid(model: FrameModel) -> Ints:
     return grid
 
 
-def bay_grid(model: FrameModel, table: str, direction: Direction) -> Ints:
+def bay_grid(model: FrameDescription, table: str, direction: Direction) -> Ints:
     """The position in `beams`, `infills` or `braces` of what fills each [storey, line, bay]."""
     lines = len(model.bays_across_m(direction)) + 1
     grid = np.full((len(model.storey_heights_m), lines, len(model.bays_m(direction))), EMPTY)
@@ -56,7 +51,7 @@ def bay_grid(model: FrameModel, table: str, direction: Direction) -> Ints:
     return grid
 
 
-def wall_stacks(model: FrameModel, direction: Direction) -> list[list[int]]:
+def wall_stacks(model: FrameDescription, direction: Direction) -> list[list[int]]:
     """For each set of equal walls, its position in `model.walls` storey by storey."""
     stacks: list[list[int]] = []
     for index, entry in sorted(enumerate(model.walls), key=lambda pair: pair[1].storeys[0]):
@@ -81,7 +76,7 @@ def wall_stacks(model: FrameModel, direction: Direction) -> list[list[int]]:
     return stacks
 
 
-def column_loads_kn(model: FrameModel) -> Floats:
+def column_loads_kn(model: FrameDescription) -> Floats:
     """The gravity load on each column, by its share of the plan, as [storey, line, position]."""
     on_walls = np.zeros(len(model.storey_heights_m))
     for direction in DIRECTIONS:
@@ -98,7 +93,7 @@ def column_loads_kn(model: FrameModel) -> Floats:
     return np.round(storey_kn[:, None, None] * shares, 3)  # equal columns must compare equal
 
 
-def wall_loads_kn(model: FrameModel, stack: Sequence[int]) -> Floats:
+def wall_loads_kn(model: FrameDescription, stack: Sequence[int]) -> Floats:
     """The gravity load on one wall of a stack, storey by storey."""
     shares = [model.walls[index].floor_share for index in stack]
     return carried(_floor_weights_kn(model)[: len(stack)] * shares)
@@ -109,7 +104,7 @@ def carried(floor_loads: Floats) -> Floats:
     return np.cumsum(floor_loads[::-1])[::-1]
 
 
-def _floor_weights_kn(model: FrameModel) -> Floats:
+def _floor_weights_kn(model: FrameDescription) -> Floats:
     return GRAVITY_M_S2 * np.array(model.storey_mass_t)
 
 

@@ -1,4 +1,4 @@
-"""The members that resist a push in one direction. Equal frames are listed once."""
+"""The members, infills and braces that resist a push one way. Equal frames are listed once."""
 
 import math
 from collections import defaultdict
@@ -12,19 +12,31 @@ import numpy as np
 from seisregion.core.arrays import Floats, Ints
 from seisregion.core.errors import InputError
 from seisregion.structures.concrete import layout
-from seisregion.structures.concrete.bending import bending_strength
-from seisregion.structures.concrete.hinges import Capacity, hinge_capacity
+from seisregion.structures.concrete.hinges import HingeCapacity, hinge_capacity
 from seisregion.structures.concrete.model import FrameModel
+from seisregion.structures.concrete.schema import Braces, Infills
 from seisregion.structures.concrete.section import (
     CRACKED_STIFFNESS,
+    KPA_PER_MPA,
+    STEEL_MODULUS_MPA,
     Section,
     beam_section,
+    bending_strength,
     column_section,
     wall_section,
 )
-from seisregion.structures.concrete.struts import brace_backbone, infill_backbone
-from seisregion.structures.plane_model import Backbone
-from seisregion.structures.results import Direction, Place
+from seisregion.structures.plane_model import RESIDUAL_STRENGTH, Backbone
+from seisregion.structures.results import Direction, MemberPlace
+
+# Infills: stiffness and strength after Panagiotakos and Fardis (1996), openings after Dawe and
+# Seah (1989). The drifts at the peak and at the end are assumptions within the range of tests.
+_PEAK_OVER_CRACKING = 1.3
+_OPENING_LOSS = 1.5
+_INFILL_PEAK_DRIFT, _INFILL_END_DRIFT = 0.003, 0.015
+
+# Braces: only the diagonal in tension counts. Eurocode 8-3 allows it nine times its yield stretch.
+_BRACE_HARDENING = 1.05
+_BRACE_PEAK_DUCTILITY, _BRACE_END_DUCTILITY = 8.0, 13.0
 
 MAX_MEMBERS = 6000
 
@@ -32,11 +44,39 @@ MAX_MEMBERS = 6000
 _SHEAR_STIFFNESS = 0.4 * 5 / 6
 
 _Joint = tuple[int, int, int]
-_Where = tuple[str, int, int, int, int, Place]
+_Where = tuple[str, int, int, int, int, MemberPlace]
+
+
+def infill_backbone(
+    entry: Infills, length_m: float, height_m: float, storey_height_m: float
+) -> Backbone:
+    """A panel of this clear length and height."""
+    area_m2 = (1 - _OPENING_LOSS * entry.opening_ratio) * entry.thickness_m * length_m
+    cracking_kn = KPA_PER_MPA * entry.shear_strength_mpa * area_m2
+    cracking_m = entry.shear_strength_mpa / entry.shear_modulus_mpa * height_m
+    peak_m = max(_INFILL_PEAK_DRIFT * storey_height_m, 2 * cracking_m)
+    peak_kn = _PEAK_OVER_CRACKING * cracking_kn
+    return Backbone(
+        (cracking_m, peak_m, peak_m * _INFILL_END_DRIFT / _INFILL_PEAK_DRIFT),
+        (cracking_kn, peak_kn, RESIDUAL_STRENGTH * peak_kn),
+    )
+
+
+def brace_backbone(entry: Braces, bay_m: float, storey_height_m: float) -> Backbone:
+    """A cross of two diagonals between the centres of the joints."""
+    diagonal_m = math.hypot(bay_m, storey_height_m)
+    cosine = bay_m / diagonal_m
+    yield_kn = entry.area_mm2 * entry.mean_yield_mpa / 1000 * cosine
+    yield_m = entry.mean_yield_mpa / STEEL_MODULUS_MPA * diagonal_m / cosine
+    peak_kn = _BRACE_HARDENING * yield_kn
+    return Backbone(
+        (yield_m, _BRACE_PEAK_DUCTILITY * yield_m, _BRACE_END_DUCTILITY * yield_m),
+        (yield_kn, peak_kn, RESIDUAL_STRENGTH * peak_kn),
+    )
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedMember:
     """A member on the grid. Storey, line and position count from 1; `entry` is a list index.
 
     `position` is that of a column, or the bay of a beam or a strut. Walls take the line numbers
@@ -48,7 +88,7 @@ class Placed:
     line: int
     position: int
     entry: int
-    place: Place
+    place: MemberPlace
 
     @property
     def count(self) -> float:
@@ -72,7 +112,7 @@ class Placed:
 
 
 @dataclass(frozen=True)
-class FrameMember(Placed):
+class FrameMember(PlacedMember):
     """A column, beam or wall. `span_m` runs from its hinge to the point of zero moment.
 
     `relative_moment` is a wall's moment over that at its base, under forces that grow with height.
@@ -87,16 +127,16 @@ class FrameMember(Placed):
     far_end_share: float = 1.0
 
     @cached_property
-    def positive(self) -> Capacity:
+    def positive(self) -> HingeCapacity:
         """The capacity with the top in compression: a beam's under a sagging moment."""
         return self._capacity(top_compressed=True)
 
     @cached_property
-    def negative(self) -> Capacity:
+    def negative(self) -> HingeCapacity:
         """The capacity the other way, which differs only for a beam."""
         return self._capacity(top_compressed=False) if self.kind == "beam" else self.positive
 
-    def _capacity(self, top_compressed: bool) -> Capacity:
+    def _capacity(self, top_compressed: bool) -> HingeCapacity:
         clear_span_m = self.clear_length_m / (1 + self.far_end_share)
         if self.kind == "wall":
             clear_span_m = self.span_m
@@ -106,7 +146,7 @@ class FrameMember(Placed):
 
 
 @dataclass(frozen=True)
-class Strut(Placed):
+class Strut(PlacedMember):
     """An infill or a pair of braces, as one diagonal that works both ways.
 
     `sway` is the horizontal force against the sway of the storey.
@@ -180,7 +220,7 @@ class _Frames:
         def placed(kind: str, spot: int, entry: int, depth_m: float = 0.0) -> _Where:
             start_m = along_m[spot], head_m if kind == "beam" else foot_m
             end_m = along_m[spot + (kind != "column")], head_m
-            place = Place(kind, storey + 1, start_m, end_m, frame, count, depth_m)
+            place = MemberPlace(kind, storey + 1, start_m, end_m, frame, count, depth_m)
             return kind, storey + 1, line + 1, spot + 1, entry, place
 
         beams = self.beams[storey, line].tolist()
@@ -223,7 +263,7 @@ def _walls(model: FrameModel, stack: list[int], line: int, frame: int) -> Iterat
         shear_area_m2 = CRACKED_STIFFNESS * _SHEAR_STIFFNESS * section.area_m2
         softening = 1 + 3 * section.cracked_inertia_m4 / (shear_area_m2 * float(spans_m[0]) ** 2)
         foot_m, head_m = ((0.0, float(level)) for level in levels_m[storey : storey + 2])
-        place = Place("wall", storey + 1, foot_m, head_m, frame, wall.count, wall.length_m)
+        place = MemberPlace("wall", storey + 1, foot_m, head_m, frame, wall.count, wall.length_m)
         yield FrameMember(
             *("wall", storey + 1, line, 1, entry, place),
             section,

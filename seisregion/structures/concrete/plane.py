@@ -10,15 +10,15 @@ from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 
-from seisregion.core.measures import GRAVITY_M_S2
-from seisregion.structures.concrete.hinges import LEAST_HARDENING, Capacity
+from seisregion.core.vocabulary import GRAVITY_M_S2
+from seisregion.structures.concrete.hinges import LEAST_HARDENING, HingeCapacity
 from seisregion.structures.concrete.layout import carried
-from seisregion.structures.concrete.members import FrameMember, Placed, Strut, all_members
+from seisregion.structures.concrete.members import FrameMember, PlacedMember, Strut, all_members
 from seisregion.structures.concrete.model import FrameModel
 from seisregion.structures.plane_model import (
     RESIDUAL_STRENGTH,
     Backbone,
-    Draft,
+    ModelBuilder,
     PlaneModel,
     Spring,
 )
@@ -106,7 +106,7 @@ def _signature(model: FrameModel, direction: Direction) -> Counter[object]:
 
 class _Drawing:
     def __init__(self, model: FrameModel) -> None:
-        self.draft = draft = Draft()
+        self.draft = draft = ModelBuilder()
         self.straight = draft.make("geomTransf", "Linear")
         self.nodes: dict[tuple[int, int, int], int] = {}
         self.materials: dict[tuple[Backbone, Backbone], int] = {}
@@ -172,7 +172,7 @@ class _Drawing:
             self.materials[positive, negative] = self.draft.trilinear(positive, negative, pinching)
         return self.materials[positive, negative]
 
-    def _ends(self, member: Placed) -> list[int]:
+    def _ends(self, member: PlacedMember) -> list[int]:
         for joint, at_m in zip(
             member.joints, (member.place.start_m, member.place.end_m), strict=True
         ):
@@ -185,7 +185,7 @@ class _Drawing:
         return [self.nodes[joint] for joint in member.joints]
 
 
-def _hinge(capacity: Capacity, stiffness_knm: float, count: float, hardens: bool) -> Backbone:
+def _hinge(capacity: HingeCapacity, stiffness_knm: float, count: float, hardens: bool) -> Backbone:
     """The member's chord rotations, less the share that its elastic part takes."""
     in_member = capacity.yield_rotation / capacity.yield_moment_knm - 1 / stiffness_knm
     peak_knm = capacity.peak_moment_knm

@@ -1,15 +1,13 @@
 """How much concrete and longitudinal steel a frame holds, between the centres of its joints."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from seisregion.core.arrays import Floats, Ints
 from seisregion.structures.concrete import layout
+from seisregion.structures.concrete.schema import FrameDescription
 from seisregion.structures.concrete.section import (
     Section,
     beam_section,
@@ -17,15 +15,12 @@ from seisregion.structures.concrete.section import (
     wall_section,
 )
 
-if TYPE_CHECKING:
-    from seisregion.structures.concrete.model import FrameModel
-
 CONCRETE_T_M3 = 2.5
 STEEL_T_M3 = 7.85
 
 
 @dataclass(frozen=True)
-class Quantities:
+class Takeoff:
     """The materials of a building's members. Slabs and their steel are left out."""
 
     column_concrete_m3: float
@@ -41,7 +36,7 @@ class Quantities:
         return self.column_concrete_m3 + self.beam_concrete_m3 + self.wall_concrete_m3
 
 
-def entry_lengths_m(model: FrameModel) -> dict[str, Floats]:
+def entry_lengths_m(model: FrameDescription) -> dict[str, Floats]:
     """The summed length of the members of each entry of `columns`, `beams` and `walls`."""
     heights_m = np.array(model.storey_heights_m)
     columns_m = _summed(layout.column_grid(model), heights_m[:, None, None], len(model.columns))
@@ -55,7 +50,7 @@ def entry_lengths_m(model: FrameModel) -> dict[str, Floats]:
     return {"columns": columns_m, "beams": beams_m, "walls": walls_m}
 
 
-def quantities(model: FrameModel) -> Quantities:
+def take_off(model: FrameDescription) -> Takeoff:
     """Take off the concrete and the longitudinal steel of the columns, beams and walls."""
     lengths_m = entry_lengths_m(model)
     columns = [column_section(model, entry, "x", 0) for entry in model.columns]
@@ -63,7 +58,7 @@ def quantities(model: FrameModel) -> Quantities:
         beam_section(model, entry.model_copy(update={"slab_steel_mm2": 0})) for entry in model.beams
     ]
     walls = [wall_section(model, entry, 0) for entry in model.walls]
-    return Quantities(
+    return Takeoff(
         *_materials(columns, lengths_m["columns"]),
         *_materials(beams, lengths_m["beams"]),
         *_materials(walls, lengths_m["walls"]),

@@ -1,6 +1,8 @@
-"""Masonry buildings as equivalent frames of piers and spandrels."""
+"""Masonry buildings as equivalent frames of piers and spandrels. Start at `model`.
 
-from seisregion.structures.kinds import Kind
+`strength` rates its members, `equivalent_frame` joins them, and `overturning` tips a wall outwards.
+"""
+
 from seisregion.structures.masonry.equivalent_frame import plane_model
 from seisregion.structures.masonry.model import (
     MasonryMaterial,
@@ -10,8 +12,9 @@ from seisregion.structures.masonry.model import (
 )
 from seisregion.structures.masonry.strength import grouting_gain
 from seisregion.structures.masonry.typical import VARIANTS, find_variant, typical_masonry
+from seisregion.structures.models import StructureKind
 
-KIND = Kind(
+KIND = StructureKind(
     MasonryModel,
     plane_model,
     directions=lambda model: ("x", "y"),

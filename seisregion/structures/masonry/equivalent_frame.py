@@ -10,8 +10,15 @@ from itertools import pairwise
 import numpy as np
 
 from seisregion.core.errors import InputError
-from seisregion.core.measures import GRAVITY_M_S2
-from seisregion.structures.masonry.model import MasonryModel
+from seisregion.core.vocabulary import GRAVITY_M_S2
+from seisregion.structures.masonry.model import (
+    MasonryModel,
+    WallGroup,
+    inertia_share,
+    pier_loads_kn,
+    storey_weights_kn,
+    walls_along,
+)
 from seisregion.structures.masonry.overturning import overturning
 from seisregion.structures.masonry.strength import (
     Pier,
@@ -21,21 +28,14 @@ from seisregion.structures.masonry.strength import (
     section_of,
     spandrel_of,
 )
-from seisregion.structures.masonry.walls import (
-    Walls,
-    inertia_share,
-    pier_loads_kn,
-    storey_weights_kn,
-    walls_along,
-)
 from seisregion.structures.plane_model import (
     RESIDUAL_STRENGTH,
     Backbone,
-    Draft,
+    ModelBuilder,
     PlaneModel,
     Spring,
 )
-from seisregion.structures.results import Direction, Place
+from seisregion.structures.results import Direction, MemberPlace
 
 # A member has lost a fifth of its strength at its drift limit. Its fall has the shape of a
 # concrete hinge's: from the peak at 1/1.4 of that limit to nothing at three times the peak.
@@ -60,7 +60,7 @@ class _Frame:
     """One drawn frame, and the number of piers that each of its piers stands for."""
 
     number: int
-    walls: Walls
+    walls: WallGroup
     along_m: list[float]
     count: float
 
@@ -68,7 +68,7 @@ class _Frame:
 def plane_model(model: MasonryModel, direction: Direction) -> PlaneModel:
     """The walls of one direction, tied together at the floors."""
     check_gravity(model)
-    draft = Draft()
+    draft = ModelBuilder()
     levels_m = np.cumsum([0, *model.storey_heights_m]).tolist()
     floor_nodes = _leaning_column(draft, levels_m)
     for number, (walls, pier_count) in enumerate(_resisting_walls(model, direction), start=1):
@@ -106,7 +106,7 @@ def check_gravity(model: MasonryModel) -> None:
                 )
 
 
-def _resisting_walls(model: MasonryModel, direction: Direction) -> list[tuple[Walls, float]]:
+def _resisting_walls(model: MasonryModel, direction: Direction) -> list[tuple[WallGroup, float]]:
     """The walls to draw, with their numbers of piers.
 
     Flexible floors pass no load from wall to wall, so the walls that are weakest for the mass
@@ -116,7 +116,7 @@ def _resisting_walls(model: MasonryModel, direction: Direction) -> list[tuple[Wa
     if model.has_rigid_floors:
         return [(walls, walls.pier_count) for walls in groups]
 
-    def strength_kn(scaled: tuple[Walls, float]) -> float:
+    def strength_kn(scaled: tuple[WallGroup, float]) -> float:
         walls, pier_count = scaled
         return pier_count * pier_of(model, walls, 1).strength_kn
 
@@ -124,7 +124,7 @@ def _resisting_walls(model: MasonryModel, direction: Direction) -> list[tuple[Wa
     return [min(scaled, key=strength_kn)]
 
 
-def _leaning_column(draft: Draft, levels_m: list[float]) -> list[int]:
+def _leaning_column(draft: ModelBuilder, levels_m: list[float]) -> list[int]:
     """A column with no bending stiffness, which turns the building's weight into P-delta."""
     nodes = [draft.node(-1, level_m) for level_m in levels_m]
     draft.add("fix", nodes[0], 1, 1, 1)
@@ -136,7 +136,11 @@ def _leaning_column(draft: Draft, levels_m: list[float]) -> list[int]:
 
 
 def _draw_frame(
-    draft: Draft, model: MasonryModel, frame: _Frame, levels_m: list[float], floor_nodes: list[int]
+    draft: ModelBuilder,
+    model: MasonryModel,
+    frame: _Frame,
+    levels_m: list[float],
+    floor_nodes: list[int],
 ) -> None:
     joints = [draft.node(along_m, 0) for along_m in frame.along_m]
     for joint in joints:
@@ -153,7 +157,7 @@ def _draw_frame(
 
 
 def _draw_pier(
-    draft: Draft,
+    draft: ModelBuilder,
     frame: _Frame,
     pier: Pier,
     storey: int,
@@ -201,12 +205,14 @@ def _draw_pier(
         )
     )
     start_m, end_m = (along_m, foot_m), (along_m, foot_m + height_m)
-    place = Place("pier", storey, start_m, end_m, frame.number, count, frame.walls.pier_length_m)
+    place = MemberPlace(
+        "pier", storey, start_m, end_m, frame.number, count, frame.walls.pier_length_m
+    )
     draft.members.append((place, springs))
 
 
 def _draw_spandrel(
-    draft: Draft,
+    draft: ModelBuilder,
     model: MasonryModel,
     frame: _Frame,
     spandrel: Spandrel,
@@ -232,7 +238,7 @@ def _draw_spandrel(
     )
     depth_m = walls.spandrel_depth_m(model.storey_heights_m[storey - 1])
     start_m, end_m = (left_m, up_m), (left_m + span_m, up_m)
-    place = Place("spandrel", storey, start_m, end_m, frame.number, count, depth_m)
+    place = MemberPlace("spandrel", storey, start_m, end_m, frame.number, count, depth_m)
     draft.members.append(
         (place, (Spring(link, curve, curve, spandrel.failure, _RESPONSE, _SHEAR),))
     )
@@ -245,11 +251,13 @@ def _backbone(strength: float, stiffness: float, limit: float) -> Backbone:
     return Backbone((cracked, _PEAK_DRIFT * limit, _END_DRIFT * limit), forces)
 
 
-def _elastic(draft: Draft, stiffness: float) -> int:
+def _elastic(draft: ModelBuilder, stiffness: float) -> int:
     return draft.make("uniaxialMaterial", "Elastic", float(stiffness))
 
 
-def _link(draft: Draft, nodes: tuple[int, int], materials: tuple[int, ...], at: float) -> int:
+def _link(
+    draft: ModelBuilder, nodes: tuple[int, int], materials: tuple[int, ...], at: float
+) -> int:
     """Two rigid arms, joined by axial, shear and turning springs at a share of the way along."""
     options = ("-dir", 1, 2, 3, "-shearDist", float(at), "-doRayleigh")
     return draft.make("element", "twoNodeLink", *nodes, "-mat", *materials, *options)

@@ -1,17 +1,38 @@
-"""A masonry building, as its model file describes it."""
+"""A masonry building as its model file describes it, the walls that this implies, and their loads.
 
+Units are kN and m.
+"""
+
+from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from seisregion.core.arrays import Floats
 from seisregion.core.schema import Schema
-from seisregion.structures.kinds import Model
+from seisregion.structures.models import Model
+from seisregion.structures.results import Direction
 
 _PlanSize = Annotated[float, Field(ge=2, le=300)]
 _WallRatio = Annotated[float, Field(ge=0.002, le=0.4)]
 _PierLength = Annotated[float, Field(ge=0.3, le=20)]
 _Drift = Annotated[float, Field(ge=0.001, le=0.05)]
 _SteelYield = Annotated[float, Field(ge=150, le=1000)]
+
+IMPOSED_SHARE = 0.3  # present in an earthquake (EN 1990, ψ2); none on the roof
+PLASTER_WEIGHT_KN_M3 = 22.0
+# Assumptions about ordinary houses.
+INNER_OPENING_SHARE = 0.15
+DOOR_HEIGHT_M = 2.1
+JOIST_LOAD_SHARE = 0.8  # of a timber floor, on the walls that its joists rest on
+# The share of the cross walls that a rocking pier must lift with it, by whether walls are tied.
+# Eurocode 6 counts six thicknesses to each side of a junction, or as far as an opening.
+FLANGE_SHARE = {True: 0.5, False: 0.25}
+
+_LEAST_INNER_SHARE = 0.05
+_LEAST_LINTEL_M = 0.3
+_LEAST_OPENING_M = 0.9
 
 
 class MasonryMaterial(Schema):
@@ -124,3 +145,136 @@ class MasonryModel(Model):
                     f"storey, from 1 to {self.storey_count}"
                 )
         return self
+
+
+@dataclass(frozen=True)
+class WallGroup:
+    """The outer or the inner walls of one direction, as rows of equal piers."""
+
+    name: str
+    direction: Direction
+    pier_length_m: float
+    pier_count: float  # in one storey, in all these walls together
+    piers_in_a_row: int
+    opening_width_m: float
+    opening_height_m: float
+    tributary_share: float  # of the plan, among the walls of this direction
+    floor_load_share: float  # of each floor's weight
+
+    @property
+    def length_m(self) -> float:
+        return self.pier_length_m * self.pier_count
+
+    def spandrel_depth_m(self, storey_height_m: float) -> float:
+        return max(storey_height_m - self.opening_height_m, _LEAST_LINTEL_M)
+
+    def pier_height_m(self, storey_height_m: float) -> float:
+        """The height that deforms: the opening's, and part of the joints (Dolce 1991)."""
+        depth_m = self.spandrel_depth_m(storey_height_m)
+        clear_m = storey_height_m - depth_m
+        return clear_m + depth_m * min(self.pier_length_m / (3 * clear_m), 1.0)
+
+
+def walls_along(model: MasonryModel, direction: Direction) -> tuple[WallGroup, ...]:
+    """The two outer walls take their share of the wall ratio; the rest is inner walls."""
+    side_m = model.plan_m["xy".index(direction)]
+    total_m = _pier_length_m(model, direction)
+    outer_m = 2 * side_m * (1 - model.opening_share)
+    if total_m - outer_m < _LEAST_INNER_SHARE * total_m:
+        outer_m = total_m
+    inner_lines = (total_m - outer_m) / (side_m * (1 - INNER_OPENING_SHARE))
+    load_share = _floor_load_share(model, direction)
+
+    def walls(
+        name: str, length_m: float, pier_m: float, openings: float, height_m: float, bays: float
+    ) -> WallGroup:
+        pier_m = min(pier_m, side_m)
+        width_m = max(pier_m * openings / (1 - openings), _LEAST_OPENING_M)
+        in_a_row = max(round((side_m + width_m) / (pier_m + width_m)), 1)
+        share = bays / (inner_lines + 1)
+        count = length_m / pier_m
+        return WallGroup(
+            name, direction, pier_m, count, in_a_row, width_m, height_m, share, share * load_share
+        )
+
+    outer = walls(
+        "outer", outer_m, model.pier_length_m, model.opening_share, model.window_height_m, 1
+    )
+    if not inner_lines:
+        return (outer,)
+    pier_m = model.inner_pier_length_m or model.pier_length_m
+    inner_m = total_m - outer_m
+    return outer, walls("inner", inner_m, pier_m, INNER_OPENING_SHARE, DOOR_HEIGHT_M, inner_lines)
+
+
+def floor_weights_kn(model: MasonryModel) -> Floats:
+    """The weight of each floor without the piers; the last is the roof."""
+    load_kpa = np.full(model.storey_count, model.permanent_load_kpa)
+    load_kpa[:-1] += IMPOSED_SHARE * model.imposed_load_kpa
+    return load_kpa * model.plan_area_m2
+
+
+def wall_weights_kn_m(model: MasonryModel) -> Floats:
+    """The weight of a metre of wall in each storey, with its plaster."""
+    faces_kpa = [
+        model.thickness_m(storey) * model.material.unit_weight_kn_m3
+        + plaster_thickness_m(model, storey) * PLASTER_WEIGHT_KN_M3
+        for storey in range(1, model.storey_count + 1)
+    ]
+    return np.multiply(faces_kpa, model.storey_heights_m)
+
+
+def plaster_thickness_m(model: MasonryModel, storey: int) -> float:
+    """Both coats of reinforced plaster together; storeys count from 1."""
+    plaster = model.plaster
+    if plaster is None or not plaster.storeys[0] <= storey <= plaster.storeys[1]:
+        return 0.0
+    return plaster.sides * plaster.thickness_m
+
+
+def storey_weights_kn(model: MasonryModel) -> Floats:
+    """The weight that moves with each floor: its own, and half the walls below and above it."""
+    walls_kn = wall_weights_kn_m(model) * (_pier_length_m(model, "x") + _pier_length_m(model, "y"))
+    return floor_weights_kn(model) + (walls_kn + np.append(walls_kn[1:], 0)) / 2
+
+
+def pier_loads_kn(model: MasonryModel, walls: WallGroup) -> Floats:
+    """The gravity load on one pier, halfway up each storey."""
+    own_kn = wall_weights_kn_m(model) * walls.pier_length_m
+    added_kn = own_kn + floor_weights_kn(model) * walls.floor_load_share / walls.pier_count
+    return np.cumsum(added_kn[::-1])[::-1] - own_kn / 2
+
+
+def flange_loads_kn(model: MasonryModel, walls: WallGroup) -> Floats:
+    """The load on the cross walls that holds one pier down once it starts to lift."""
+    cross_walls = walls_along(model, across(walls.direction))
+    total_kn = np.sum([pier_loads_kn(model, w) * w.pier_count for w in cross_walls], axis=0)
+    return FLANGE_SHARE[model.is_tied] * total_kn * walls.tributary_share / walls.pier_count
+
+
+def across(direction: Direction) -> Direction:
+    """The other direction."""
+    return "y" if direction == "x" else "x"
+
+
+def inertia_share(model: MasonryModel, walls: WallGroup) -> float:
+    """The share of the building's mass that these walls hold where the floors are flexible."""
+    metre_kn = wall_weights_kn_m(model).sum()
+    across_m = _pier_length_m(model, across(walls.direction))
+    spread_kn = floor_weights_kn(model).sum() + metre_kn * across_m
+    held_kn = walls.tributary_share * spread_kn + metre_kn * walls.length_m
+    return float(held_kn / (spread_kn + metre_kn * _pier_length_m(model, walls.direction)))
+
+
+def _pier_length_m(model: MasonryModel, direction: Direction) -> float:
+    ratio = model.wall_ratio_x if direction == "x" else model.wall_ratio_y
+    return ratio * model.plan_area_m2 / model.wall_thickness_m
+
+
+def _floor_load_share(model: MasonryModel, direction: Direction) -> float:
+    """A slab spans both ways; joists span the width of the building."""
+    if model.floors == "concrete":
+        ratio = model.wall_ratio_x if direction == "x" else model.wall_ratio_y
+        return ratio / (model.wall_ratio_x + model.wall_ratio_y)
+    lengthwise = "x" if model.plan_m[0] >= model.plan_m[1] else "y"
+    return JOIST_LOAD_SHARE if direction == lengthwise else 1 - JOIST_LOAD_SHARE

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from seisregion.structures.masonry.model import MasonryModel
-from seisregion.structures.masonry.strength import section_of
-from seisregion.structures.masonry.walls import (
+from seisregion.structures.masonry.model import (
+    MasonryModel,
     across,
     floor_weights_kn,
     plaster_thickness_m,
     wall_weights_kn_m,
     walls_along,
 )
+from seisregion.structures.masonry.strength import section_of
 from seisregion.structures.results import Direction, Overturning
 
 # Friction in the bond with the cross walls grows with the square of the height above, so it holds

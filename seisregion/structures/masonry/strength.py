@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisregion.structures.masonry.model import MasonryMaterial, MasonryModel
-from seisregion.structures.masonry.walls import (
-    Walls,
+from seisregion.structures.masonry.model import (
+    MasonryMaterial,
+    MasonryModel,
+    WallGroup,
     flange_loads_kn,
     pier_loads_kn,
     plaster_thickness_m,
@@ -38,7 +39,7 @@ _KPA = 1000.0  # in a MPa
 
 
 @dataclass(frozen=True)
-class Section:
+class WallSection:
     """The wall of one storey, with its grout and plaster. Stiffnesses are cracked, per metre."""
 
     thickness_m: float
@@ -90,7 +91,7 @@ def grouting_gain(material: MasonryMaterial) -> float:
     return float(np.interp(material.initial_shear_strength_mpa, *_GROUTING_GAIN))
 
 
-def section_of(model: MasonryModel, storey: int) -> Section:
+def section_of(model: MasonryModel, storey: int) -> WallSection:
     """The wall of a storey, counted from 1."""
     material, thickness_m = model.material, model.thickness_m(storey)
     to_kpa = _KPA * (grouting_gain(material) if model.grouted else 1)
@@ -108,7 +109,7 @@ def section_of(model: MasonryModel, storey: int) -> Section:
         )
     )
     tensile_mpa = material.tensile_strength_mpa or material.initial_shear_strength_mpa
-    return Section(
+    return WallSection(
         thickness_m=thickness_m,
         compressive_kpa=material.compressive_strength_mpa * to_kpa,
         cohesion_kpa=material.initial_shear_strength_mpa * to_kpa,
@@ -119,12 +120,12 @@ def section_of(model: MasonryModel, storey: int) -> Section:
     )
 
 
-def rocking_moment_knm(section: Section, length_m: float, load_kn: float) -> float:
+def rocking_moment_knm(section: WallSection, length_m: float, load_kn: float) -> float:
     """The moment at which a pier rocks on its crushed toe."""
     return load_kn * length_m / 2 * (1 - load_kn / (section.crushing_kn_m * length_m))
 
 
-def sliding_shear_kn(section: Section, length_m: float, load_kn: float, span_m: float) -> float:
+def sliding_shear_kn(section: WallSection, length_m: float, load_kn: float, span_m: float) -> float:
     """Cohesion over the compressed length, which shortens as the shear grows, plus friction."""
     cohesion_kn_m = section.cohesion_kpa * section.thickness_m
     uncracked_kn = cohesion_kn_m * length_m + FRICTION * load_kn
@@ -135,7 +136,9 @@ def sliding_shear_kn(section: Section, length_m: float, load_kn: float, span_m: 
     return max(min(uncracked_kn, cracked_kn), FRICTION * load_kn)
 
 
-def diagonal_shear_kn(section: Section, length_m: float, height_m: float, load_kn: float) -> float:
+def diagonal_shear_kn(
+    section: WallSection, length_m: float, height_m: float, load_kn: float
+) -> float:
     """The shear at which the middle of a pier cracks (Turnšek and Čačovič 1971)."""
     cracking_kn = length_m * section.thickness_m * section.tensile_kpa
     shape = min(max(height_m / length_m, 1.0), 1.5)
@@ -150,7 +153,7 @@ def drift_limits(model: MasonryModel, storey: int) -> tuple[float, float]:
     return max(shear, material.shear_drift_limit), max(flexure, material.flexure_drift_limit)
 
 
-def pier_of(model: MasonryModel, walls: Walls, storey: int) -> Pier:
+def pier_of(model: MasonryModel, walls: WallGroup, storey: int) -> Pier:
     """A pier of these walls, in a storey counted from 1."""
     section, length_m = section_of(model, storey), walls.pier_length_m
     height_m = walls.pier_height_m(model.storey_heights_m[storey - 1])
@@ -188,7 +191,7 @@ def pier_of(model: MasonryModel, walls: Walls, storey: int) -> Pier:
     )
 
 
-def spandrel_of(model: MasonryModel, walls: Walls, storey: int) -> Spandrel:
+def spandrel_of(model: MasonryModel, walls: WallGroup, storey: int) -> Spandrel:
     """The spandrel above a storey, by NTC 2018: a strut if it is tied, else it just cracks."""
     section, span_m = section_of(model, storey), walls.opening_width_m
     depth_m = walls.spandrel_depth_m(model.storey_heights_m[storey - 1])

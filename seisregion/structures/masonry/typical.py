@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 
 from seisregion.core.vocabulary import CODE_LEVELS
-from seisregion.structures.masonry.model import MasonryMaterial, MasonryModel, TieColumns
-from seisregion.structures.masonry.walls import INNER_OPENING_SHARE
+from seisregion.structures.masonry.model import (
+    INNER_OPENING_SHARE,
+    MasonryMaterial,
+    MasonryModel,
+    TieColumns,
+)
 
 _PROPERTIES = (
     "unit_weight_kn_m3",
@@ -30,7 +34,7 @@ _MATERIALS = {
 
 
 @dataclass(frozen=True)
-class Variant:
+class MasonryVariant:
     """How a system was built from one code level on, until the next variant takes over."""
 
     system: str
@@ -44,21 +48,23 @@ class Variant:
 
 # The first seismic codes all asked for ring beams, and for cement in the mortar.
 VARIANTS = (
-    Variant("masonry_stone", "timber", "none", "rubble"),
-    Variant("masonry_stone", "timber", "low", "coursed stone", ties=True),
-    Variant("masonry_stone", "concrete", "none", "rubble"),
-    Variant("masonry_stone", "concrete", "low", "coursed stone"),
-    Variant("masonry_brick", "timber", "none", "lime brick"),
-    Variant("masonry_brick", "timber", "low", "cement-lime brick", ties=True),
-    Variant("masonry_brick", "concrete", "none", "lime brick"),
-    Variant("masonry_brick", "concrete", "low", "cement-lime brick"),
-    Variant("masonry_block", "timber", "none", "early block"),
-    Variant("masonry_block", "timber", "low", "early block", ties=True),
-    Variant("masonry_block", "concrete", "none", "early block"),
-    Variant("masonry_block", "concrete", "moderate", "clay block"),
-    Variant("masonry_confined", "concrete", "none", "early block", tie_columns=(5, 12, 290)),
-    Variant("masonry_confined", "concrete", "moderate", "clay block", tie_columns=(5, 14, 440)),
-    Variant("masonry_confined", "concrete", "high", "clay block", False, (4, 14, 550), 1.0),
+    MasonryVariant("masonry_stone", "timber", "none", "rubble"),
+    MasonryVariant("masonry_stone", "timber", "low", "coursed stone", ties=True),
+    MasonryVariant("masonry_stone", "concrete", "none", "rubble"),
+    MasonryVariant("masonry_stone", "concrete", "low", "coursed stone"),
+    MasonryVariant("masonry_brick", "timber", "none", "lime brick"),
+    MasonryVariant("masonry_brick", "timber", "low", "cement-lime brick", ties=True),
+    MasonryVariant("masonry_brick", "concrete", "none", "lime brick"),
+    MasonryVariant("masonry_brick", "concrete", "low", "cement-lime brick"),
+    MasonryVariant("masonry_block", "timber", "none", "early block"),
+    MasonryVariant("masonry_block", "timber", "low", "early block", ties=True),
+    MasonryVariant("masonry_block", "concrete", "none", "early block"),
+    MasonryVariant("masonry_block", "concrete", "moderate", "clay block"),
+    MasonryVariant("masonry_confined", "concrete", "none", "early block", tie_columns=(5, 12, 290)),
+    MasonryVariant(
+        "masonry_confined", "concrete", "moderate", "clay block", tie_columns=(5, 14, 440)
+    ),
+    MasonryVariant("masonry_confined", "concrete", "high", "clay block", False, (4, 14, 550), 1.0),
 )
 
 
@@ -85,7 +91,7 @@ _OPENING_SHARE = 0.35
 _WINDOW_M = 1.4
 
 
-def find_variant(system: str, floors: str, code_level: str) -> Variant:
+def find_variant(system: str, floors: str, code_level: str) -> MasonryVariant:
     """The newest variant that a code level allows, with these floors if the system has them."""
     variants = [variant for variant in VARIANTS if variant.system == system]
     variants = [variant for variant in variants if variant.floors == floors] or variants

@@ -1,11 +1,4 @@
-"""OpenSees, run in a child process."""
+"""OpenSees, which is one global model and may crash, run in a child process.
 
-from seisregion.structures.opensees.loader import load_opensees
-from seisregion.structures.opensees.process import (
-    ConvergenceError,
-    CrashError,
-    TimeLimitError,
-    run_isolated,
-)
-
-__all__ = ["ConvergenceError", "CrashError", "TimeLimitError", "load_opensees", "run_isolated"]
+Start at `process`. The `child` applies `gravity`, and then a `pushover` or a `time_history`.
+"""

@@ -1,22 +1,32 @@
-"""Measures that strengthen a structural model, and the quantities of work that they take."""
+"""Interventions that strengthen a structural model, and the work that they take.
+
+Start at `intervention`. `levels` bundles them for the library of archetypes.
+"""
 
 from typing import Annotated
 
 from pydantic import Field
 
-from seisregion.structures.strengthening.levels import RETROFIT_LEVELS, Retrofit, retrofit_level
-from seisregion.structures.strengthening.masonry_walls import Grouting, Plaster, StiffFloors, Ties
-from seisregion.structures.strengthening.measure import (
+from seisregion.structures.strengthening.intervention import (
     ITEM_NAMES,
     ITEMS,
     ByStorey,
-    Measure,
+    Intervention,
     Quantities,
     Strengthened,
     floor_area_m2,
     strengthen,
 )
-from seisregion.structures.strengthening.new_frames import BeamSection, ColumnSection, ColumnSteel
+from seisregion.structures.strengthening.levels import RETROFIT_LEVELS, Retrofit, retrofit_level
+from seisregion.structures.strengthening.masonry import Grouting, Plaster, StiffFloors, Ties
+from seisregion.structures.strengthening.new_frames import (
+    BeamSection,
+    CapacityStirrups,
+    ColumnSection,
+    ColumnSteel,
+    StirrupNeed,
+    stirrup_needs,
+)
 from seisregion.structures.strengthening.standing_frames import (
     AddedWalls,
     Bracing,
@@ -26,13 +36,8 @@ from seisregion.structures.strengthening.standing_frames import (
     open_storeys,
     walls_for,
 )
-from seisregion.structures.strengthening.stirrups import (
-    CapacityStirrups,
-    StirrupNeed,
-    stirrup_needs,
-)
 
-AnyMeasure = Annotated[
+AnyIntervention = Annotated[
     ColumnSteel
     | ColumnSection
     | BeamSection
@@ -55,7 +60,7 @@ __all__ = [
     "ITEM_NAMES",
     "RETROFIT_LEVELS",
     "AddedWalls",
-    "AnyMeasure",
+    "AnyIntervention",
     "BeamSection",
     "Bracing",
     "ByStorey",
@@ -64,8 +69,8 @@ __all__ = [
     "ColumnSteel",
     "FillStorey",
     "Grouting",
+    "Intervention",
     "Jacket",
-    "Measure",
     "Plaster",
     "Quantities",
     "Retrofit",

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from seisregion.structures.concrete.model import FrameModel
-from seisregion.structures.kinds import Model
 from seisregion.structures.masonry import MasonryModel, grouting_gain
-from seisregion.structures.strengthening.masonry_walls import Grouting, Plaster, StiffFloors, Ties
-from seisregion.structures.strengthening.measure import (
-    Measure,
+from seisregion.structures.models import Model
+from seisregion.structures.strengthening.intervention import (
+    Intervention,
     Quantities,
     floor_area_m2,
     strengthen,
 )
+from seisregion.structures.strengthening.masonry import Grouting, Plaster, StiffFloors, Ties
 from seisregion.structures.strengthening.standing_frames import (
     FillStorey,
     Jacket,
@@ -27,7 +27,7 @@ RETROFIT_LEVELS = ("light", "medium", "heavy")
 # The section of added walls along each direction, over the gross floor area.
 WALL_SHARE = 0.002
 
-_Package = list[tuple[str, Measure]]
+_Package = list[tuple[str, Intervention]]
 
 
 @dataclass(frozen=True)

@@ -7,29 +7,27 @@ from pydantic import Field
 
 from seisregion.core.errors import InputError
 from seisregion.structures.concrete.layout import DIRECTIONS
-from seisregion.structures.concrete.model import (
+from seisregion.structures.concrete.model import FrameModel
+from seisregion.structures.concrete.schema import (
     Bars,
     Beams,
     Braces,
     Columns,
-    FrameModel,
     Stirrups,
     Walls,
     Wrap,
 )
 from seisregion.structures.concrete.takeoff import CONCRETE_T_M3, STEEL_T_M3
-from seisregion.structures.strengthening.frame_entries import (
+from seisregion.structures.strengthening.intervention import (
+    ByStorey,
+    Intervention,
+    Quantities,
     edit_storeys,
+    floor_area_m2,
     height_m,
     length_m,
     spans_m,
     with_added_mass,
-)
-from seisregion.structures.strengthening.measure import (
-    ByStorey,
-    Measure,
-    Quantities,
-    floor_area_m2,
 )
 
 # Mean strengths of C30/37 concrete and B500 steel.
@@ -218,7 +216,7 @@ class Bracing(_OnFrame):
         return {"braces": (*model.braces, braces), **mass}, {"brace_steel_t": steel_t}
 
 
-class AddedWalls(Measure):
+class AddedWalls(Intervention):
     """New ductile walls over the whole height, `count` along each direction, on new foundations."""
 
     model_kind: ClassVar[str] = "rc_frame"

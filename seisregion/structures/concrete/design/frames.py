@@ -7,21 +7,25 @@ from typing import Any
 import numpy as np
 
 from seisregion.core.arrays import Flags, Floats
-from seisregion.structures.concrete.design import codes, columns, reinforcing
+from seisregion.structures.concrete.design import reinforcing
 from seisregion.structures.concrete.design.brief import (
     ABSENT_IMPOSED_KPA,
+    BIAXIAL_BENDING,
     CONCRETE_KN_M3,
+    CONCRETE_SAFETY,
     FLOOR_KPA,
+    MOST_COLUMN_LOAD,
     SIZE_STEP_M,
     SLAB_M,
-    Brief,
+    DesignBrief,
     TooStrongError,
     by_storeys,
-    design_earthquake,
     not_less_below,
     rounded_up,
+    seismic_action,
 )
-from seisregion.structures.concrete.model import Bars, FrameModel
+from seisregion.structures.concrete.model import FrameModel
+from seisregion.structures.concrete.schema import Bars
 from seisregion.structures.concrete.section import KPA_PER_MPA
 
 # Assumptions from practice. Above these steel ratios a designer enlarges the member.
@@ -42,7 +46,7 @@ _COLUMN_SHEAR_OVERSTRENGTH = 1.1
 class _Sizes:
     """Columns as [storey, sort]. A beam's size is its depth, until it can get no deeper."""
 
-    brief: Brief
+    brief: DesignBrief
     column_m: Floats
     beam_m: Floats
 
@@ -59,7 +63,7 @@ class _Sizes:
     def floor_weights_kn(self) -> Floats:
         along_x, along_y = self.brief.bays_x_m, self.brief.bays_y_m
         beams_m = sum(along_x) * (len(along_y) + 1) + sum(along_y) * (len(along_x) + 1)
-        columns_m2 = self.column_m**2 @ columns.column_counts(self.brief)
+        columns_m2 = self.column_m**2 @ reinforcing.column_counts(self.brief)
         return self.brief.floor_weights_kn(
             columns_m2 * self.brief.storey_height_m,
             beams_m * self.beam_width_m * (self.beam_depth_m - SLAB_M),
@@ -80,7 +84,7 @@ class _Demand:
 
 
 @lru_cache(maxsize=64)
-def design_moment_frame(brief: Brief) -> FrameModel:
+def design_moment_frame(brief: DesignBrief) -> FrameModel:
     """The bare frame that meets a brief."""
     span_m = max(*brief.bays_x_m, *brief.bays_y_m)
     sizes = _Sizes(
@@ -91,7 +95,7 @@ def design_moment_frame(brief: Brief) -> FrameModel:
     largest_m = _LARGEST_COLUMN * min(*brief.bays_x_m, *brief.bays_y_m)
     while max(sizes.column_m.max(), sizes.beam_width_m.max()) <= largest_m:
         loads_kn = brief.service_loads_kn(sizes.floor_weights_kn)
-        for_gravity_m = columns.sizes_for_gravity_m(brief, loads_kn)
+        for_gravity_m = reinforcing.sizes_for_gravity_m(brief, loads_kn)
         if (for_gravity_m > sizes.column_m).any():
             sizes = _Sizes(brief, np.maximum(sizes.column_m, for_gravity_m), sizes.beam_m)
             continue
@@ -113,7 +117,7 @@ def _analyse(sizes: _Sizes) -> _Demand:
     beam_knm, shear_kn, actions = np.zeros(brief.storeys), no_columns.copy(), []
     too_flexible = nothing.too_flexible
     for direction in brief.directions:
-        quake = design_earthquake(brief, trial, direction)
+        quake = seismic_action(brief, trial, direction)
         too_flexible = too_flexible | quake.too_flexible
         response = quake.response
         inner_lines = range(2, len(trial.bays_across_m(direction)) + 1)
@@ -186,13 +190,13 @@ def _column_steel_m2(
     capacity_knm = np.maximum(np.append(at_floors_knm, 0), np.append(0, at_floors_knm))
     for storey, sort, gravity_kn, added_kn, moment_knm in demand.column_actions:
         size_m = float(sizes.column_m[storey, sort])
-        moment_knm /= codes.BIAXIAL_BENDING if code.eurocode else 1
+        moment_knm /= BIAXIAL_BENDING if code.eurocode else 1
         moment_knm = max(moment_knm, capacity_knm[storey])
         for axial_kn in (gravity_kn - added_kn, gravity_kn + added_kn):
             needed_m2 = reinforcing.column_steel_m2(code, size_m, axial_kn, moment_knm)
             steel_m2[storey, sort] = max(steel_m2[storey, sort], needed_m2)
-        design_kpa = KPA_PER_MPA * code.concrete_mpa / codes.CONCRETE_SAFETY
-        crushed[storey, sort] |= axial_kn > codes.MOST_COLUMN_LOAD * design_kpa * size_m**2
+        design_kpa = KPA_PER_MPA * code.concrete_mpa / CONCRETE_SAFETY
+        crushed[storey, sort] |= axial_kn > MOST_COLUMN_LOAD * design_kpa * size_m**2
     return not_less_below(steel_m2), crushed
 
 
@@ -227,7 +231,7 @@ def _reinforced(
     sizes: _Sizes, demand: _Demand, beam_bars: list[tuple[Bars, Bars]], steel_m2: Floats
 ) -> FrameModel:
     brief = sizes.brief
-    bars = columns.column_bars(brief, sizes.column_m, steel_m2)
+    bars = reinforcing.bars_by_storey(brief, sizes.column_m, steel_m2)
     shear_kn = demand.column_shear_kn.copy()
     if brief.code.eurocode:  # the shear once its foot, and the beams at its joints, have yielded
         from_beams_knm = _beam_strengths_knm(sizes, beam_bars) / 2
@@ -244,7 +248,7 @@ def _reinforced(
             shear_kn[storey, sort] = max(shear_kn[storey, sort], own_kn)
     return brief.model(
         sizes.floor_weights_kn,
-        columns=columns.column_entries(brief, sizes.column_m, bars, shear_kn),
+        columns=reinforcing.column_entries(brief, sizes.column_m, bars, shear_kn),
         beams=_beam_entries(sizes, demand, beam_bars),
     )
 

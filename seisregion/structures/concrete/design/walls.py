@@ -5,19 +5,20 @@ from typing import Any
 import numpy as np
 
 from seisregion.core.arrays import Floats
-from seisregion.structures.concrete.design import columns, reinforcing
+from seisregion.structures.concrete.design import reinforcing
 from seisregion.structures.concrete.design.brief import (
     SIZE_STEP_M,
     SLAB_M,
-    Brief,
+    DesignBrief,
     TooStrongError,
     by_storeys,
-    design_earthquake,
     not_less_below,
     rounded_up,
+    seismic_action,
 )
 from seisregion.structures.concrete.layout import carried
-from seisregion.structures.concrete.model import Bars, FrameModel, Stirrups
+from seisregion.structures.concrete.model import FrameModel
+from seisregion.structures.concrete.schema import Bars, Stirrups
 from seisregion.structures.concrete.section import KPA_PER_MPA
 from seisregion.structures.results import Direction
 
@@ -40,7 +41,7 @@ _SLAB_STRIP: dict[str, Any] = {
 }
 
 
-def design_wall_building(brief: Brief) -> FrameModel:
+def design_wall_building(brief: DesignBrief) -> FrameModel:
     """A building whose walls take all of the earthquake and most of the weight."""
     thickness_m = brief.code.least_wall_m
     while thickness_m <= _THICKEST_M:
@@ -50,25 +51,25 @@ def design_wall_building(brief: Brief) -> FrameModel:
     raise TooStrongError
 
 
-def _count_and_length(brief: Brief, direction: Direction) -> tuple[int, float]:
+def _count_and_length(brief: DesignBrief, direction: Direction) -> tuple[int, float]:
     side_m = sum(brief.bays_x_m if direction == "x" else brief.bays_y_m)
     count = max(2, round(_WALL_M_PER_M2 * brief.area_m2 / min(_USUAL_LENGTH_M, side_m)))
     length_m = min(side_m, max(_USUAL_LENGTH_M, brief.height_m / _HEIGHT_OVER_LENGTH))
     return count, round(length_m, 1)
 
 
-def _with_thickness(brief: Brief, thickness_m: float) -> FrameModel | None:
+def _with_thickness(brief: DesignBrief, thickness_m: float) -> FrameModel | None:
     """The design with walls of this thickness, or None if they are too thin."""
     walls_m = sum(np.prod(_count_and_length(brief, direction)) for direction in ("x", "y"))
-    columns_m2 = brief.code.least_column_m**2 * columns.column_counts(brief).sum()
+    columns_m2 = brief.code.least_column_m**2 * reinforcing.column_counts(brief).sum()
     upright_m3 = (walls_m * thickness_m + columns_m2) * brief.storey_height_m
     nothing = np.zeros(brief.storeys)
     weights_kn = brief.floor_weights_kn(nothing + upright_m3, nothing)
     on_columns_kn = (1 - _SHARE_ON_WALLS) * brief.service_loads_kn(weights_kn)
-    sizes_m = columns.sizes_for_gravity_m(brief, on_columns_kn)
-    bars = columns.column_bars(brief, sizes_m, 0 * sizes_m)
+    sizes_m = reinforcing.sizes_for_gravity_m(brief, on_columns_kn)
+    bars = reinforcing.bars_by_storey(brief, sizes_m, 0 * sizes_m)
     frame = {
-        "columns": columns.column_entries(brief, sizes_m, bars, 0 * sizes_m),
+        "columns": reinforcing.column_entries(brief, sizes_m, bars, 0 * sizes_m),
         "beams": by_storeys([_SLAB_STRIP] * brief.storeys),
     }
 
@@ -81,14 +82,18 @@ def _with_thickness(brief: Brief, thickness_m: float) -> FrameModel | None:
     trial = with_walls(dict.fromkeys(brief.directions, nothing))
     if trial is None:
         return None
-    quakes = {each: design_earthquake(brief, trial, each) for each in brief.directions}
+    quakes = {each: seismic_action(brief, trial, each) for each in brief.directions}
     if any(quake.too_flexible.any() for quake in quakes.values()):
         return None
     return with_walls({each: quake.effects[0] * quake.forces_kn for each, quake in quakes.items()})
 
 
 def _entries(
-    brief: Brief, direction: Direction, thickness_m: float, weights_kn: Floats, forces_kn: Floats
+    brief: DesignBrief,
+    direction: Direction,
+    thickness_m: float,
+    weights_kn: Floats,
+    forces_kn: Floats,
 ) -> list[dict[str, Any]]:
     """The walls along one direction, reinforced for these forces; none if they can't be."""
     code, (count, length_m) = brief.code, _count_and_length(brief, direction)

@@ -1,0 +1,180 @@
+"""What is recognised in a building layer, before any work is done on it."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+from dask import delayed
+
+from seisregion import exposure
+from seisregion.core.countries import find_country
+from seisregion.core.errors import InputError
+from seisregion.core.notes import Note, Progress, merge_notes, no_progress
+from seisregion.core.vocabulary import OK, STATUSES
+from seisregion.exposure.attributes.columns import Unmatched
+from seisregion.exposure.settings_file import free_name, settings_text
+from seisregion.hazard import Hazard, open_hazard
+from seisregion.io.csv_writer import write_csv
+from seisregion.io.output import staged_folder
+from seisregion.regional.cluster import compute, dask_session, shared
+from seisregion.regional.settings import Settings, load_settings
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+UNMATCHED_FILE = "unmatched_values.csv"
+
+# Always shown, with the attributes that can stand in for each.
+_MAIN_ATTRIBUTES = {
+    "id": (),
+    "location": ("geometry", "lon", "lat"),
+    "system": ("taxonomy",),
+    "storeys": ("height_m", "taxonomy"),
+    "year": ("taxonomy",),
+    "use": ("taxonomy", *exposure.USE_AREAS),
+    "floor_area_m2": ("dwellings", "dwelling_area_m2", *exposure.USE_AREAS),
+    "footprint_m2": ("floor_area_m2",),
+    "occupants": (),
+    "value": (),
+}
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """Where an attribute comes from, and how many rows give it."""
+
+    name: str
+    columns: tuple[str, ...]
+    recognised_by: str
+    rows: int
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """The result of `inspect`."""
+
+    name: str
+    rows: int
+    crs: str
+    bounds_lonlat: tuple[float, float, float, float]
+    attributes: tuple[Attribute, ...]
+    unused_columns: tuple[str, ...]
+    unmatched: Mapping[tuple[str, str], int]  # rows by column and value, commonest first
+    status_counts: Mapping[str, int]  # `ok` rows have a location, and any hazard covers them
+    hazard_measures: tuple[str, ...]
+    notes: tuple[Note, ...]
+    folder: Path | None
+    settings_file: Path | None
+
+
+def inspect(
+    buildings: "Path | str | GeoDataFrame",
+    hazard: Path | str | Sequence[Path | str] | None = None,
+    *,
+    out: Path | str | None = None,
+    config: Path | str | Mapping[str, Any] | None = None,
+    crs: str | int | None = None,
+    country: str | None = None,
+    fragility: Path | str | None = None,
+    progress: Progress = no_progress,
+) -> Inspection:
+    """Read a layer as `assess` would, and report what was recognised and what is missing.
+
+    With `out`, write a settings file there; one that the user has edited is never replaced.
+    """
+    settings = load_settings(config, crs=crs, country=country, fragility=fragility)
+    paths = [hazard] if isinstance(hazard, str | PathLike) else list(hazard or ())
+    opened = open_hazard([Path(path) for path in paths], settings) if paths else None
+    folder = None if out is None else Path(out)
+    with TemporaryDirectory(prefix="seisregion-") as scratch, dask_session(settings.workers):
+        layer = exposure.open_layer(
+            buildings,
+            settings,
+            Path(scratch),
+            country=find_country(settings.country),
+            rows_per_partition=settings.rows_per_partition,
+            hazard_bounds=opened.bounds_lonlat if opened else None,
+            taxonomy_is_key=settings.fragility is not None,
+        )
+        node, partitions = shared(layer), range(layer.partition_count)
+        parts = [delayed(exposure.scan_partition)(node, index) for index in partitions]
+        try:
+            merged = delayed(exposure.merge_scans)(node, parts)
+            survey = compute("Reading buildings", [merged], progress, parts)[0]
+        except InputError as error:
+            if folder is None:
+                raise
+            path = _write(folder, layer, Counter(), settings)
+            raise InputError(f"{error} What was recognised is in {path}, to edit.") from None
+        common = (node, shared(survey), shared(opened))
+        tasks = [delayed(_cover)(*common, index) for index in partitions]
+        covered = compute("Checking coverage", tasks, progress)
+
+    statuses = np.sum([counts for counts, _ in covered], axis=0).tolist()
+    notes = [*survey.notes, *(opened.notes if opened else ())]
+    unmatched = Counter(
+        dict(sorted(survey.unmatched.items(), key=lambda item: (-item[1], item[0])))
+    )
+    return Inspection(
+        name=layer.name,
+        rows=survey.row_count,
+        crs=survey.crs.name,
+        bounds_lonlat=survey.bounds_lonlat,
+        attributes=_attributes(layer, survey),
+        unused_columns=layer.unused_columns,
+        unmatched=dict(unmatched),
+        status_counts={name: rows for name, rows in zip(STATUSES, statuses, strict=True) if rows},
+        hazard_measures=opened.measures if opened else (),
+        notes=merge_notes([*notes, *(note for _, more in covered for note in more)]),
+        folder=folder,
+        settings_file=folder and _write(folder, layer, unmatched, settings),
+    )
+
+
+def _cover(
+    layer: exposure.BuildingLayer, survey: exposure.LayerScan, hazard: Hazard | None, index: int
+) -> tuple[np.ndarray, tuple[Note, ...]]:
+    """One partition's rows by status, and its notes."""
+    part = exposure.load_partition(layer, survey, index)
+    status, notes = part.status, part.notes
+    if hazard is not None and len(part):
+        sites = hazard.sample(part.lon, part.lat, part.soil, part.vs30_m_s, hazard.measures)
+        status, notes = np.where(status == OK, sites.status, status), notes + sites.notes
+    return np.bincount(status, minlength=len(STATUSES)), notes
+
+
+def _attributes(layer: exposure.BuildingLayer, survey: exposure.LayerScan) -> tuple[Attribute, ...]:
+    matches, counts = layer.reading.matches, survey.given_counts
+    others = (name for name in matches if name not in ("geometry", "lon", "lat"))
+    found = []
+    for name in dict.fromkeys([*_MAIN_ATTRIBUTES, *others]):
+        stand_ins = [other for other in _MAIN_ATTRIBUTES.get(name, ()) if other in matches]
+        if name == "footprint_m2" and layer.reading.area_meaning != "footprint":
+            stand_ins = []
+        if name == "floor_area_m2" and layer.reading.area_meaning == "footprint":
+            found.append(Attribute(name, (), "", counts[name]))
+            continue
+        sources = [name] if name in matches else stand_ins * bool(counts[name])
+        columns = tuple(column for source in sources for column in matches[source].columns)
+        reason = matches[sources[0]].reason if sources else "the geometry" * bool(counts[name])
+        found.append(Attribute(name, columns, reason, counts[name]))
+    return tuple(found)
+
+
+def _write(
+    folder: Path, layer: exposure.BuildingLayer, unmatched: Unmatched, settings: Settings
+) -> Path:
+    chosen = settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    with staged_folder(folder, outdated=[UNMATCHED_FILE]) as staging:
+        name = free_name(folder)
+        (staging / name).write_text(settings_text(layer, unmatched, chosen), "utf-8")
+        if unmatched:
+            rows = [{"column": c, "value": v, "rows": n} for (c, v), n in unmatched.items()]
+            write_csv(pa.Table.from_pylist(rows), staging / UNMATCHED_FILE)
+    return folder / name

@@ -1,0 +1,198 @@
+"""The archetype library: list it, build it again, or export its curves and its models."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+
+from seisregion.core.curves import FragilitySet
+from seisregion.core.errors import AnalysisError, InputError
+from seisregion.core.notes import Note, Progress, no_progress
+from seisregion.core.vocabulary import STATES, normal_measure
+from seisregion.io.csv_writer import write_csv
+from seisregion.io.output import staged_folder
+from seisregion.structures import model_toml
+from seisregion.vulnerability.archetypes.catalogue import Archetype, catalogue, find_archetype
+from seisregion.vulnerability.archetypes.library import (
+    LIBRARY_FILE,
+    Library,
+    fragility_set,
+    read_library,
+    usable_measures,
+    write_library,
+)
+from seisregion.vulnerability.classes import library_fragility
+from seisregion.vulnerability.user_curves.nrml import write_nrml
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ACTIONS = ("list", "build", "export", "model")
+USUAL_MEASURES = ("PGA", "SA(0.3)", "SA(0.6)", "SA(1.0)")
+
+_RESPONSE_COLUMNS = (
+    "period_s",
+    "strength_over_weight",
+    "near_collapse_displacement_m",
+    "overturning_share",
+)
+
+
+@dataclass(frozen=True)
+class LibraryResult:
+    """The chosen archetypes, and by name the reason for each model that has no curves."""
+
+    _table: pa.Table
+    failures: Mapping[str, str]
+    notes: tuple[Note, ...]
+    folder: Path | None
+
+    @property
+    def archetypes(self) -> "pd.DataFrame":
+        """One row for each archetype, with the median and dispersion of each state."""
+        return self._table.to_pandas()
+
+
+def library(
+    action: str = "list",
+    *,
+    only: str | Iterable[str] = (),
+    measures: str | Iterable[str] = USUAL_MEASURES,
+    source: str | PathLike[str] | None = None,
+    out: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> LibraryResult:
+    """Work with the archetypes whose names match `only`, such as "masonry_stone-*"; or with all.
+
+    "list" reads their curves, each in the one of `measures` with the least dispersion. "build"
+    derives them again from their models, and writes library.npz. "export" writes the curves as
+    fragility.xml (NRML) and fragility.csv. "model" writes each one's model file. `source` is a
+    library built earlier; the shipped one by default.
+    """
+    if action not in ACTIONS:
+        raise InputError(f"The library has no action {action!r}. Use {', '.join(ACTIONS)}.")
+    chosen = _matching(_each(only))
+    offered = usable_measures([normal_measure(measure) for measure in _each(measures)])
+    if action == "build":
+        stored = _build(chosen, workers, scheduler, progress)
+    else:
+        stored = read_library(None if source is None else Path(source))
+    fragility = _subset(library_fragility(stored, offered), chosen)
+    table = _summary(stored, fragility)
+
+    writers: dict[str, Callable[[Path], None]] = {
+        "list": lambda folder: write_csv(table, folder / "archetypes.csv"),
+        "build": lambda folder: write_library(stored, folder / LIBRARY_FILE),
+        "export": lambda folder: _write_curves(stored, fragility, folder),
+        "model": lambda folder: _write_models(chosen, folder),
+    }
+    if out is not None:
+        with staged_folder(Path(out)) as folder:
+            writers[action](folder)
+    names = {archetype.name for archetype in chosen}
+    failures = {name: why for name, why in stored.failures.items() if name.split(",")[0] in names}
+    notes = [Note("fragility", f"{name}: {why}", warning=True) for name, why in failures.items()]
+    return LibraryResult(table, failures, tuple(notes), None if out is None else Path(out))
+
+
+def _each(words: str | Iterable[str]) -> list[str]:
+    return [words] if isinstance(words, str) else list(words)
+
+
+def _matching(patterns: Sequence[str]) -> list[Archetype]:
+    """The archetypes that match any pattern, or whose names go on from one after a dash."""
+    chosen: set[Archetype] = set()
+    for pattern in patterns or ["*"]:
+        wanted = (pattern.strip().lower(), f"{pattern.strip().lower()}[-_]*")
+        found = [a for a in catalogue() if any(fnmatchcase(a.name, each) for each in wanted)]
+        chosen.update(found or [find_archetype(pattern)])
+    return [archetype for archetype in catalogue() if archetype in chosen]
+
+
+def _with_models(archetypes: Sequence[Archetype]) -> list[Archetype]:
+    modelled = [archetype for archetype in archetypes if not archetype.is_published]
+    if not modelled:
+        raise InputError(
+            "Timber and steel have published curves and no structural models. Choose concrete "
+            "or masonry archetypes."
+        )
+    return modelled
+
+
+def _build(
+    archetypes: Sequence[Archetype], workers: int | None, scheduler: str | None, progress: Progress
+) -> Library:
+    import dask
+
+    from seisregion.regional.cluster import compute, dask_session, shared
+    from seisregion.vulnerability.archetypes.derivation import derive_archetype, library_of
+
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers is {workers}. Give 1 or more.")
+    tasks = [dask.delayed(derive_archetype)(shared(each)) for each in _with_models(archetypes)]
+    with dask_session(workers, scheduler):
+        built = library_of(compute("Analysing archetypes", tasks, progress))
+    if not built.entries:
+        name, why = next(iter(built.failures.items()))
+        raise AnalysisError(f"No archetype could be analysed. {name}: {why}")
+    return built
+
+
+def _subset(fragility: FragilitySet, archetypes: Sequence[Archetype]) -> FragilitySet:
+    position = {name: index for index, name in enumerate(fragility.names)}
+    present = [archetype for archetype in archetypes if archetype.name in position]
+    if not present:
+        raise InputError(f"This library has no curves for {archetypes[0].name}. Build it again.")
+    rows = [position[archetype.name] for archetype in present]
+    return fragility_set(
+        present,
+        [archetype.name for archetype in present],
+        [fragility.measures[row] for row in rows],
+        fragility.median_g[rows],
+        fragility.beta[rows],
+    )
+
+
+def _summary(stored: Library, fragility: FragilitySet) -> pa.Table:
+    by_name = {archetype.name: archetype for archetype in catalogue()}
+    entries = {entry.archetype.name: entry for entry in stored.entries}
+    rows = []
+    for index, name in enumerate(fragility.names):
+        entry = entries.get(name)
+        row = {"archetype": name, **vars(by_name[name]), "source": fragility.sources[index]}
+        row |= {column: entry and getattr(entry.response, column) for column in _RESPONSE_COLUMNS}
+        row["imt"] = fragility.measures[index]
+        for state, median_g, beta in zip(
+            STATES, fragility.median_g[index], fragility.beta[index], strict=True
+        ):
+            row |= {f"{state}_median_g": median_g, f"{state}_beta": beta}
+        rows.append(row | {"retrofit_levels": ",".join(entry.retrofits) if entry else ""})
+    return pa.Table.from_pylist(rows)
+
+
+def _write_curves(stored: Library, fragility: FragilitySet, folder: Path) -> None:
+    description = (
+        f"The archetypes of seisregion. Concrete and masonry are derived under {stored.records}. "
+        "Timber and steel are from FEMA's Hazus."
+    )
+    write_nrml(fragility, description, folder / "fragility.xml")
+    columns = {
+        "taxonomy": np.repeat(fragility.names, len(STATES)),
+        "imt": np.repeat(fragility.measures, len(STATES)),
+        "damage_state": np.tile(STATES, len(fragility.names)),
+        "median_g": fragility.median_g.ravel().round(6),
+        "beta": fragility.beta.ravel().round(6),
+    }
+    write_csv(pa.table(columns), folder / "fragility.csv")
+
+
+def _write_models(archetypes: Sequence[Archetype], folder: Path) -> None:
+    for archetype in _with_models(archetypes):
+        (folder / f"{archetype.name}.toml").write_text(model_toml(archetype.model()), "utf-8")

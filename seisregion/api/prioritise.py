@@ -1,0 +1,119 @@
+"""`prioritise`: spend a retrofit budget where it does most good."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from seisregion.api.beside_a_run import refuse_to_replace
+from seisregion.core.notes import Note, Progress, no_progress
+from seisregion.io.csv_writer import write_csv
+from seisregion.io.output import staged_folder, write_json
+from seisregion.regional.run_folder import open_run, require_models
+from seisregion.retrofit.costs import Costs, costs_toml, load_costs
+from seisregion.retrofit.portfolio.objective import read_objective
+from seisregion.retrofit.portfolio.options import retrofit_options
+from seisregion.retrofit.portfolio.programme import Programme, plan_programme
+from seisregion.vulnerability.classes import retrofit_levels
+
+if TYPE_CHECKING:
+    import folium
+    import pandas
+
+FORMAT_VERSION = 1
+FILES = ("priorities.json", "priorities.csv", "report.html", "map.html", "costs.toml")
+
+
+@dataclass(frozen=True, eq=False)
+class PrioritiseResult:
+    """A retrofit programme. `summary` is what `priorities.json` holds."""
+
+    summary: dict[str, Any]
+    notes: tuple[Note, ...]
+    folder: Path | None
+    _programme: Programme
+
+    @property
+    def priorities(self) -> "pandas.DataFrame":
+        """The chosen buildings, best first, as in `priorities.csv`."""
+        return self._programme.table.to_pandas()
+
+    def map(self) -> "folium.Map":
+        """The run's map, coloured by priority."""
+        from seisregion.report.pages.priorities import priorities_map
+
+        return priorities_map(self._programme)
+
+    def __repr__(self) -> str:
+        totals = self.summary["totals"]
+        return (
+            f"<Programme: {totals['buildings']:,.0f} buildings for {totals['cost']:,.0f}, "
+            f"saving {totals['annual_deaths_avoided']:.2g} lives a year>"
+        )
+
+
+def prioritise(
+    run: str | PathLike[str],
+    *,
+    budget: float | str,
+    objective: str = "lives",
+    weights: Mapping[str, float] | str = "",
+    require: Iterable[str] | str = (),
+    costs: str | PathLike[str] | Costs | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: Progress = no_progress,
+) -> PrioritiseResult:
+    """Pick at most one retrofit level for each building of an assessment, within a budget.
+
+    `objective` is lives, losses, or target (most buildings brought under theirs). `weights`
+    counts a use several times, as in `{"school": 3}`; all buildings of the uses in `require`
+    get a retrofit. With `out`, the list, a map and a report are written there.
+    """
+    aims, prices = read_objective(budget, objective, weights, require), load_costs(costs)
+    stored = open_run(Path(run))
+    require_models(stored, "prioritise")
+
+    def plan() -> Programme:
+        levels = retrofit_levels(stored.fragility, stored.settings)
+        return plan_programme(
+            stored, retrofit_options(stored, levels, prices, progress), aims, prices
+        )
+
+    if out is None:
+        programme = plan()
+    else:
+        refuse_to_replace(
+            Path(out), FILES, [Path(costs)] if isinstance(costs, str | PathLike) else []
+        )
+        with staged_folder(Path(out)) as folder:
+            programme = plan()
+            _write(programme, folder, progress)
+    written = None if out is None else Path(out)
+    return PrioritiseResult(_summary(programme), programme.notes, written, programme)
+
+
+def _write(programme: Programme, folder: Path, progress: Progress) -> None:
+    from seisregion.report.map.page import save_map
+    from seisregion.report.pages.priorities import priorities_map, priorities_report
+
+    progress("Drawing the map and the report", 0, 1)
+    write_json(folder / "priorities.json", _summary(programme))
+    write_csv(programme.table, folder / "priorities.csv")
+    (folder / "costs.toml").write_text(costs_toml(programme.costs), "utf-8")
+    (folder / "report.html").write_text(priorities_report(programme), "utf-8")
+    save_map(priorities_map(programme), folder / "map.html")
+    progress("Drawing the map and the report", 1, 1)
+
+
+def _summary(programme: Programme) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "run": str(programme.run.folder),
+        **asdict(programme.aims),
+        "currency": programme.costs.currency,
+        "totals": programme.totals(programme.chosen),
+        "gap": programme.gap,
+        "worst_first": programme.totals(programme.worst_first),
+        "assumptions": [asdict(note) for note in programme.notes],
+    }

@@ -1,0 +1,199 @@
+"""What `assess` and `scenario` share: making a run folder, their result, and `map`."""
+
+import shutil
+import weakref
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import pyarrow as pa
+
+from seisregion import consequences
+from seisregion.core.countries import DEFAULT_COUNTRY
+from seisregion.core.curves import FragilitySet
+from seisregion.core.notes import Note, Progress, merge_notes
+from seisregion.io.csv_writer import write_csv
+from seisregion.io.output import SUMMARY, staged_folder, write_json
+from seisregion.regional.cluster import dask_session
+from seisregion.regional.pipeline import Job, run_job
+from seisregion.regional.risk_inputs import RISK_INPUTS, write_fragility
+from seisregion.regional.run_folder import DISTRICT_TABLE, FILE_OF_FORMAT, RUN_FILES, Run, open_run
+from seisregion.regional.settings import Settings
+from seisregion.report.map.page import build_map, save_map
+
+if TYPE_CHECKING:
+    import folium
+    from geopandas import GeoDataFrame
+
+SCREENING = Note(
+    "method",
+    "These results screen a stock of buildings. They don't replace an engineer's assessment of "
+    "any one of them.",
+)
+_NO_COUNTRY = Note(
+    "country",
+    f"No country was set, so the code years and building shares of {DEFAULT_COUNTRY.title()} "
+    "were used. Set it with --country.",
+)
+_DRAWN_FORMATS = ("gpkg", "xlsx", "map", "report")
+
+
+def write_outputs(run: Run, formats: Iterable[str]) -> tuple[Note, ...]:
+    """Write any of `gpkg`, `xlsx`, `map` and `report` into the run's folder.
+
+    Each format loads its libraries only when it is asked for.
+    """
+    paths = {name: run.folder / FILE_OF_FORMAT[name] for name in formats}
+    notes: list[Note] = []
+    if "gpkg" in paths:
+        from seisregion.report.exports.geopackage import write_geopackage
+
+        notes += write_geopackage(run, paths["gpkg"])
+    if "xlsx" in paths:
+        from seisregion.report.exports.workbook import write_workbook
+
+        notes += write_workbook(run, paths["xlsx"])
+    if "map" in paths:
+        from seisregion.report.map.page import build_map, save_map
+
+        save_map(build_map(run, in_run_folder=True), paths["map"])
+    if "report" in paths:
+        from seisregion.report.pages.run import run_report
+
+        paths["report"].write_text(run_report(run), "utf-8")
+    return tuple(notes)
+
+
+class RunResult:
+    """A run's buildings, summary and map."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    @property
+    def folder(self) -> Path:
+        """The run folder. Without `out` it is temporary, and goes with this result."""
+        return self._run.folder
+
+    @property
+    def buildings(self) -> "GeoDataFrame":
+        """One row for each input row, in input order."""
+        return self._run.buildings
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        return self._run.summary
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed, and what to check."""
+        return self._run.notes
+
+    def map(self, *, colour_by: str | None = None, basemap: bool = False) -> "folium.Map":
+        """The interactive map, which shows in a notebook."""
+        from seisregion.report.map.page import build_map
+
+        return build_map(self._run, colour_by=colour_by, basemap=basemap)
+
+    def __fspath__(self) -> str:
+        return str(self.folder)
+
+    def __repr__(self) -> str:
+        return f"<{self._run.kind} of {self.summary['rows']:,} rows in {self.folder}>"
+
+
+@dataclass(frozen=True)
+class PreparedJob:
+    """A job, and what it adds to the run folder."""
+
+    job: Job
+    fragility: FragilitySet
+    notes: Iterable[Note]
+    summarise: Callable[[Mapping[str, Any]], dict[str, Any]]  # from the summed totals; has `kind`
+
+
+Result = TypeVar("Result", bound=RunResult)
+
+
+def make_run(
+    buildings: "Path | str | GeoDataFrame",
+    plan_run: Callable[[], PreparedJob],
+    settings: Settings,
+    out: Path | str | None,
+    progress: Progress,
+    result_type: type[Result],
+) -> Result:
+    """Run a job into `out`, which changes only if everything succeeds.
+
+    `plan_run` is called inside the dask session, since it may derive archetypes there.
+    """
+    if settings.formats is None and out is None:
+        settings = settings.model_copy(update={"formats": ()})
+    folder = Path(mkdtemp(prefix="seisregion-")) if out is None else Path(out)
+    try:
+        with dask_session(settings.workers, settings.scheduler):
+            plan = plan_run()
+            with staged_folder(folder, outdated=RUN_FILES) as staging:
+                _fill(staging, buildings, plan, settings, progress)
+        result = result_type(open_run(folder))
+    except BaseException:
+        if out is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    if out is None:
+        weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
+    return result
+
+
+def _fill(
+    folder: Path,
+    buildings: "Path | str | GeoDataFrame",
+    plan: PreparedJob,
+    settings: Settings,
+    progress: Progress,
+) -> None:
+    outcome = run_job(buildings, plan.job, settings, folder, progress)
+    write_fragility(plan.fragility, folder)
+    notes = [
+        *outcome.notes,
+        *([_NO_COUNTRY] if settings.country is None else []),
+        *plan.notes,
+        *consequences.assumptions(settings),
+        SCREENING,
+    ]
+    summary = {"format_version": None} | plan.summarise(outcome.totals) | outcome.summary
+    summary["basis"] = sorted(path.name for path in (folder / RISK_INPUTS).iterdir())
+    if summary.get("districts"):
+        write_csv(pa.Table.from_pylist(summary["districts"]), folder / DISTRICT_TABLE)
+    _write_summary(folder, summary, notes)
+
+    drawn = [name for name in outcome.formats if name in _DRAWN_FORMATS]
+    if drawn:
+        run = open_run(folder)
+        for done, name in enumerate(drawn):
+            progress("Drawing maps and tables", done, len(drawn))
+            notes += write_outputs(run, [name])
+        progress("Drawing maps and tables", len(drawn), len(drawn))
+        _write_summary(folder, summary, notes)
+
+
+def _write_summary(folder: Path, summary: dict[str, Any], notes: Iterable[Note]) -> None:
+    files = [name for name in RUN_FILES if name != SUMMARY and (folder / name).is_file()]
+    assumptions = [asdict(note) for note in merge_notes(notes)]
+    write_json(folder / SUMMARY, summary | {"assumptions": assumptions, "files": files})
+
+
+def map(run: str | PathLike[str], *, basemap: bool = False) -> RunResult:
+    """Write `map.html` in a run folder anew, and return the run.
+
+    With `basemap`, the page fetches background tiles from the web when it is opened.
+    """
+    stored = open_run(Path(run))
+    with staged_folder(stored.folder) as staging:
+        page = build_map(stored, basemap=basemap, in_run_folder=True)
+        save_map(page, staging / FILE_OF_FORMAT["map"])
+    return RunResult(stored)

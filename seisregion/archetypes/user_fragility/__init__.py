@@ -1,1 +1,0 @@
-"""Users' own fragility curves, picked by each building's taxonomy."""

@@ -1,1 +1,0 @@
-"""One module for each command: read the inputs, call the engineering, write the results."""

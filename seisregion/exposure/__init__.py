@@ -1,0 +1,24 @@
+"""The buildings: reading a layer, and inferring what it leaves out. Start at `layer`.
+
+`open_layer` recognises the columns. `scan_partition` and `merge_scans` are the first pass over the
+rows, and `load_partition` is the second, which gives `Buildings`.
+"""
+
+from seisregion.exposure.buildings import Buildings, load_partition
+from seisregion.exposure.layer import BuildingLayer, open_layer
+from seisregion.exposure.scan import LayerScan, PartitionScan, merge_scans, scan_partition
+from seisregion.exposure.settings import ExposureSettings
+from seisregion.exposure.taxonomy.vocabulary import USE_AREAS
+
+__all__ = [
+    "USE_AREAS",
+    "BuildingLayer",
+    "Buildings",
+    "ExposureSettings",
+    "LayerScan",
+    "PartitionScan",
+    "load_partition",
+    "merge_scans",
+    "open_layer",
+    "scan_partition",
+]

@@ -1,0 +1,1 @@
+"""What a layer states about each building. Start at `columns`, then `stated`."""

@@ -1,0 +1,389 @@
+"""A layer's columns: parsing their cells, and recognising which holds which attribute.
+
+Only the distinct values of a column are parsed.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import product
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisregion.core.arrays import Floats, Ints
+from seisregion.core.errors import InputError
+from seisregion.core.vocabulary import UNKNOWN
+from seisregion.exposure.formats.source import GEOMETRY, LayerSource
+from seisregion.exposure.settings import ExposureSettings
+from seisregion.exposure.taxonomy.gem import parse_gem
+from seisregion.exposure.taxonomy.values import NOTHING, ParsedAttributes
+from seisregion.exposure.taxonomy.vocabulary import (
+    ATTRIBUTES,
+    NET_AREA,
+    UNCLEAR_AREA,
+    USE_AREAS,
+    Vocabulary,
+    build_glossary,
+    fold_name,
+    is_cut_short,
+    says_unknown,
+)
+from seisregion.io.delimited import parse_numbers
+from seisregion.io.tables import trimmed
+
+_TAGS = "other_tags"  # where GDAL puts the OpenStreetMap tags that have no column
+_SHOWN_CHARACTERS = 80
+
+Unmatched = Counter[tuple[str, str]]
+"""The rows that hold each (column, value) that could not be read."""
+
+SAMPLE_ROWS = 30_000
+"""Columns and units are settled from this many rows, however the layer is partitioned."""
+
+SETTINGS, OWN_NAME, FORMAT, CONTENT = "the settings", "its name", "the file's header", "its values"
+
+_AREAS = ("floor_area_m2", "footprint_m2", "dwelling_area_m2", *USE_AREAS)
+_UNIT_SUFFIX = {
+    "area": re.compile(
+        r"(?:in)?(?:(?P<m2>m2|sqm|mq|meters|metres)|(?P<ft2>ft2|sqft|sqfeet|sf|sqfoot))$"
+    ),
+    "height": re.compile(r"(?:(?P<m>m|metres|meters)|(?P<ft>ft|feet))$"),
+}
+_SNIFFED_VALUES = 200
+_KINDS = ("type", "buildingtype", "bldgtype", "category", "class", "tip", "tipo", "tipologia")
+_VAGUE_NAMES = {
+    "id": ("building", "ref", "code", "no", "nr"),
+    "use": (*_KINDS, "vrsta"),
+    "system": (*_KINDS, "construction"),
+}
+
+
+def column_names(table: pa.Table) -> list[str]:
+    """Every column that can hold an attribute, with fields of records and OpenStreetMap tags."""
+    names = []
+    for column in table.schema:
+        if pa.types.is_struct(column.type):
+            names += [
+                f"{column.name}.{f.name}" for f in column.type if not pa.types.is_nested(f.type)
+            ]
+        elif column.name != GEOMETRY and not pa.types.is_nested(column.type):
+            names.append(column.name)
+    if _TAGS in names:
+        tags = pc.unique(as_text(table[_TAGS].combine_chunks())).drop_null().to_pylist()
+        keys = {key for text in tags for key in re.findall(r'"([^"]+)"=>', text)}
+        names += sorted((keys | {"building:levels", "height", "start_date"}) - set(names))
+    return names
+
+
+def get_column(table: pa.Table, name: str) -> pa.Array:
+    """One of `column_names`; all null if this part of the layer lacks it."""
+    record, _, member = name.rpartition(".")
+    if name in table.column_names:
+        column = table[name]
+    elif record in table.column_names:
+        column = pc.struct_field(table[record], member)
+    elif _TAGS in table.column_names:
+        pattern = rf'"\Q{name}\E"=>"(?P<value>(?:[^"\\]|\\.)*)"'
+        column = pc.struct_field(pc.extract_regex(table[_TAGS], pattern), "value")
+    else:
+        return pa.nulls(table.num_rows, pa.string())
+    column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    return column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
+
+
+def as_text(column: pa.Array) -> pa.Array:
+    """Values as trimmed text; null where empty. A whole number has no decimals."""
+    if pa.types.is_floating(column.type):
+        column = column.cast(pa.float64()) if column.type == pa.float16() else column
+        column = pc.if_else(pc.is_finite(column), column, None)
+        whole = pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 1e18))
+        digits = pc.if_else(whole, column, None).cast(pa.int64(), safe=False).cast(pa.string())
+        return (
+            digits
+            if digits.null_count == column.null_count
+            else pc.coalesce(digits, column.cast(pa.string()))
+        )
+    try:
+        return trimmed(column.cast(pa.string()))
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # such as a picture
+        return pa.nulls(len(column), pa.string())
+
+
+def _distinct(column: pa.Array) -> tuple[list[str | None], Ints]:
+    """The distinct values as text, ending with None, and each row's position among them."""
+    plain = pa.types.is_integer(column.type) or column.type in (pa.string(), pa.float64())
+    coded = (column if plain else as_text(column)).dictionary_encode()
+    position = coded.indices.fill_null(len(coded.dictionary)).to_numpy()
+    return [*as_text(coded.dictionary).to_pylist(), None], position
+
+
+def parse_column(
+    column: pa.Array, meaning: Callable[[str], ParsedAttributes | None]
+) -> tuple[list[ParsedAttributes], Ints, Counter[str]]:
+    """The facts of each distinct value, each row's position among them, and the unmatched."""
+    texts, position = _distinct(column)
+    found = [NOTHING if text is None else meaning(text) for text in texts]
+    unmatched: Counter[str] = Counter()
+    if None in found:
+        counts = np.bincount(position, minlength=len(texts)).tolist()
+        for text, facts, count in zip(texts, found, counts, strict=True):
+            if facts is None and text is not None:
+                unmatched[text[:_SHOWN_CHARACTERS]] += count
+    return [facts or NOTHING for facts in found], position, unmatched
+
+
+def read_numbers(
+    column: pa.Array,
+    decimal_mark: str,
+    allowed: tuple[float, float],
+    second_try: Callable[[str], float | None],
+) -> tuple[Floats, Counter[str]]:
+    """Numbers within a range, else NaN; and what could not be read.
+
+    `second_try` gets the text that is no plain number.
+    """
+    kind = column.type
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind):
+        values = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False).copy()
+    else:
+        values = parse_numbers(column if kind == pa.string() else as_text(column), decimal_mark)
+    doubtful = ~((values >= allowed[0]) & (values <= allowed[1]))
+    unmatched: Counter[str] = Counter()
+    if doubtful.sum() > column.null_count:
+        rows = np.flatnonzero(doubtful)
+        texts, position = _distinct(column.take(rows))
+        counts = np.bincount(position, minlength=len(texts)).tolist()
+        again = np.full(len(texts), np.nan)
+        for index, text in enumerate(texts):
+            if text is not None and not says_unknown(text):
+                number = second_try(text) if len(text) <= _SHOWN_CHARACTERS else None
+                if number is not None and allowed[0] <= number <= allowed[1]:
+                    again[index] = number
+                else:
+                    unmatched[text[:_SHOWN_CHARACTERS]] += counts[index]
+        values[rows] = again[position]
+    return values, unmatched
+
+
+@dataclass(frozen=True)
+class ColumnMatch:
+    """The columns that hold an attribute, and how that is known."""
+
+    columns: tuple[str, ...]
+    reason: str
+    kind: str = ""  # for `floor_area_m2`: NET_AREA or UNCLEAR_AREA, if not gross
+    usual_area_unit: str | None = None  # in the vocabulary that names the column
+
+
+def unit_in_name(name: str, quantity: str) -> str | None:
+    """The unit that the name of an area's or a height's column ends with."""
+    match = _UNIT_SUFFIX[quantity].search(fold_name(name))
+    return match and match.lastgroup
+
+
+def active_vocabularies(names: Sequence[str], among: Sequence[Vocabulary]) -> list[Vocabulary]:
+    """The vocabularies whose column names apply to a layer."""
+    return [
+        vocabulary
+        for vocabulary in among
+        if not vocabulary.recognised_by
+        or any(
+            fold_name(name) == word or is_cut_short(name, word)
+            for name in names
+            for word in vocabulary.recognised_by
+        )
+    ]
+
+
+def recognise(
+    sample: pa.Table,
+    source: LayerSource,
+    settings: ExposureSettings,
+    vocabularies: Sequence[Vocabulary],
+    layer_name: str,
+    taxonomy_is_key: bool = False,
+) -> dict[str, ColumnMatch]:
+    """Match attributes to columns: by the settings, the format, their names, then their values."""
+    names = column_names(sample)
+    active = active_vocabularies(names, vocabularies)
+    matches = _from_settings(settings.columns, names, active, layer_name)
+    skipped = set(settings.columns)
+    if GEOMETRY in sample.column_names:
+        skipped |= {"geometry", "lon", "lat"}
+    if "lon" in matches:
+        skipped.add("geometry")
+
+    def believable(attribute: str, name: str) -> bool:
+        return _bears_out(attribute, _values(sample, name), vocabularies, settings)
+
+    def by_own_name(attribute: str) -> Iterator[ColumnMatch]:
+        stated = [c.lower() for c in source.columns.get(attribute, ())]
+        if found := tuple(n for column in stated for n in names if n.lower() == column):
+            yield ColumnMatch(found, OWN_NAME if stated == [attribute] else FORMAT)
+        for name in sorted(names, key=lambda name: name.lower() != attribute):
+            if fold_name(name) == fold_name(attribute):
+                yield ColumnMatch((name,), OWN_NAME)
+
+    def by_content(attribute: str) -> Iterator[ColumnMatch]:
+        words = _VAGUE_NAMES.get(attribute, ())
+        is_open = attribute == "taxonomy" or (attribute == "geometry" and "lon" not in matches)
+        for name in names:
+            if (is_open or fold_name(name) in words) and believable(attribute, name):
+                yield ColumnMatch((name,), CONTENT)
+
+    rounds = (
+        by_own_name,
+        lambda attribute: _by_vocabulary(attribute, names, active, _is_named),
+        lambda attribute: _by_vocabulary(attribute, names, active, _is_cut_short),
+        by_content,
+    )
+    empty: dict[str, ColumnMatch] = {}
+    for offers, attribute in product(rounds, ATTRIBUTES):
+        if attribute in matches or attribute in skipped:
+            continue
+        for offer in offers(attribute):
+            if _is_taken(offer, matches):
+                continue
+            if not any(_values(sample, column) for column in offer.columns):
+                if not _is_doubtful(attribute, offer):
+                    empty.setdefault(attribute, offer)
+            elif not _is_doubtful(attribute, offer) or believable(attribute, offer.columns[0]):
+                matches[attribute] = offer
+                break
+    for attribute, offer in empty.items():
+        may_fill_later = sample.num_rows >= SAMPLE_ROWS or attribute in ("lon", "lat")
+        if may_fill_later and attribute not in matches and not _is_taken(offer, matches):
+            matches[attribute] = offer
+    if "system" in matches and "taxonomy" not in matches and "taxonomy" not in skipped:
+        if "system" not in skipped and believable("taxonomy", matches["system"].columns[0]):
+            matches["taxonomy"] = matches.pop("system")
+        elif taxonomy_is_key:
+            matches["taxonomy"] = matches["system"]
+    return {attribute: matches[attribute] for attribute in ATTRIBUTES if attribute in matches}
+
+
+def _is_doubtful(attribute: str, offer: ColumnMatch) -> bool:
+    """Whether a name often means something else, and counts only if the values bear it out."""
+    is_building = list(map(fold_name, offer.columns)) == ["building"]
+    return attribute in ("floors", "zone", "geometry") or (attribute == "use" and is_building)
+
+
+def _is_taken(offer: ColumnMatch, matches: Mapping[str, ColumnMatch]) -> bool:
+    return any(column in match.columns for match in matches.values() for column in offer.columns)
+
+
+def _is_named(name: str, word: str, attribute: str) -> bool:
+    """Whether a column has a name, with or without a unit."""
+    if attribute not in (*_AREAS, "height_m"):
+        return fold_name(name) == word
+    suffix = _UNIT_SUFFIX["height" if attribute == "height_m" else "area"]
+    return fold_name(name) == word or suffix.sub("", fold_name(name)) == suffix.sub("", word) != ""
+
+
+def _is_cut_short(name: str, word: str, attribute: str) -> bool:
+    return is_cut_short(name, word)
+
+
+def _by_vocabulary(
+    attribute: str,
+    names: Sequence[str],
+    active: Sequence[Vocabulary],
+    has_name: Callable[[str, str, str], bool],
+) -> Iterator[ColumnMatch]:
+    for name in names if attribute in USE_AREAS else ():
+        if has_name(name, fold_name(attribute), attribute):
+            yield ColumnMatch((name,), OWN_NAME)
+    kinds = (attribute, NET_AREA, UNCLEAR_AREA) if attribute == "floor_area_m2" else (attribute,)
+    for kind, vocabulary in product(kinds, active):
+        words = vocabulary.columns.get(kind, ())
+        found = tuple(dict.fromkeys(n for w in words for n in names if has_name(n, w, attribute)))
+        combined = attribute in vocabulary.combine and found
+        for columns in [found] if combined else [(name,) for name in found]:
+            reason = f"vocabulary: {vocabulary.name}"
+            yield ColumnMatch(
+                columns, reason, "" if kind == attribute else kind, vocabulary.area_unit
+            )
+
+
+def _from_settings(
+    chosen: Mapping[str, str | tuple[str, ...]],
+    names: Sequence[str],
+    active: Sequence[Vocabulary],
+    layer_name: str,
+) -> dict[str, ColumnMatch]:
+    matches = {}
+    for attribute, given in chosen.items():
+        columns = []
+        for name in filter(None, [given] if isinstance(given, str) else given):
+            alike = (
+                [name] if name in names else [n for n in names if fold_name(n) == fold_name(name)]
+            )
+            if not alike:
+                close = get_close_matches(name, names, n=1)
+                mend = (
+                    f"Did you mean {close[0]!r}?" if close else f"It has: {', '.join(names[:60])}."
+                )
+                raise InputError(
+                    f"In the settings, columns.{attribute} is {name!r}, but {layer_name} has no "
+                    f"such column. {mend}"
+                )
+            columns.append(alike[0])
+        if columns:
+            known = next(
+                _by_vocabulary(attribute, columns[:1], active, _is_named), ColumnMatch((), "")
+            )
+            matches[attribute] = ColumnMatch(
+                tuple(columns), SETTINGS, known.kind, known.usual_area_unit
+            )
+    return matches
+
+
+def _values(sample: pa.Table, name: str) -> list[str]:
+    """Some of a column's values, from all over the sample."""
+    column = get_column(sample, name).drop_null()
+    spread = np.unique(
+        np.linspace(0, len(column) - 1, min(len(column), _SNIFFED_VALUES), dtype=int)
+    )
+    return pc.drop_null(as_text(column.take(spread))).to_pylist()
+
+
+def _bears_out(
+    attribute: str,
+    values: list[str],
+    vocabularies: Sequence[Vocabulary],
+    settings: ExposureSettings,
+) -> bool:
+    """Whether most of some values make sense as an attribute."""
+    values = [value for value in values if not says_unknown(value)]
+    if attribute == "id":
+        return len(set(values)) == len(values) > 0
+    if attribute == "geometry":
+        shape = re.compile(
+            r"(SRID=\d+;)?(MULTI)?(POINT|POLYGON)\s*[ZM(E]|0[01]0[0-7][0-9A-F]{38}", re.I
+        )
+        return sum(bool(shape.match(value)) for value in values) > len(values) / 2
+    if attribute == "taxonomy" and not any(value[0].isalpha() for value in values):
+        return False
+    glossary = build_glossary(attribute, "", vocabularies, settings.values.get(attribute, {}))
+
+    def fits(value: str) -> bool:
+        if attribute != "taxonomy":
+            return glossary.meaning(value) is not None
+        facts = (
+            glossary.meaning(value)
+            if re.fullmatch(r"[A-Z]{1,3}\d[LMHA]?|URM[LM]?", value)
+            else None
+        )
+        facts = facts or (parse_gem(value) if "/" in value and len(value) < 300 else None)
+        return facts is not None and facts.systems != UNKNOWN
+
+    good = {value for value in set(values) if fits(value)}
+    if attribute == "taxonomy" and all(re.fullmatch(r"[CS]\d", value) for value in good):
+        return False  # as likely to be codes of plots or zones
+    return sum(value in good for value in values) > len(values) * (
+        0.8 if attribute == "taxonomy" else 0.5
+    )

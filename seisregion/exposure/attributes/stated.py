@@ -1,0 +1,277 @@
+"""How a layer's columns are to be read, and all that they state about each row."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial, reduce
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisregion.core.arrays import Flags, Floats, Ints, group_rows
+from seisregion.core.vocabulary import UNKNOWN, USES
+from seisregion.exposure.attributes.columns import (
+    ColumnMatch,
+    Unmatched,
+    as_text,
+    get_column,
+    parse_column,
+    read_numbers,
+)
+from seisregion.exposure.taxonomy.values import (
+    MAX_STOREYS,
+    NOTHING,
+    ParsedAttributes,
+    mask_of,
+    parse_degrees,
+    split_unit,
+)
+from seisregion.exposure.taxonomy.vocabulary import USE_AREAS, WORD_ATTRIBUTES, Glossary
+from seisregion.io.delimited import parse_numbers
+
+_POSITIVE = 1e-9
+
+# The kind of each quantity, and the range that can be meant.
+QUANTITIES = {
+    "lon": ("angle", (-1e9, 1e9)),
+    "lat": ("angle", (-1e9, 1e9)),
+    "height_m": ("length", (1.0, 3000.0)),
+    "floor_area_m2": ("area", (_POSITIVE, 1e12)),
+    "footprint_m2": ("area", (_POSITIVE, 1e12)),
+    "dwelling_area_m2": ("area", (_POSITIVE, 1e5)),
+    "dwellings": ("count", (0.0, 1e9)),
+    "occupants": ("count", (0.0, 1e9)),
+    "number": ("count", (0.0, 1e9)),
+    "value": ("money", (0.0, 1e18)),
+    "vs30": ("speed", (30.0, 5000.0)),
+    **dict.fromkeys(USE_AREAS, ("area", (0.0, 1e12))),
+}
+
+# Assumptions.
+NET_TO_GROSS = 1.2
+HALL_STOREY_HEIGHT_M = 6.0
+
+_HALLS = mask_of(["warehouse", "industrial"], USES)
+_HOMES = mask_of(["residential"], USES)
+_EMPTY = mask_of(["unoccupied"], USES)
+_ALL_USES = mask_of(USES, USES)
+_MOST_STOREYS_FROM_AREA = 40  # more suggests that area and outline are not of one building
+
+
+@dataclass(frozen=True)
+class ColumnMapping:
+    """The columns of each attribute, with their words, decimal marks and units."""
+
+    matches: Mapping[str, ColumnMatch]
+    glossaries: Mapping[tuple[str, str], Glossary]  # by attribute and column
+    decimal_marks: Mapping[str, str]  # by column
+    unit_size: Mapping[str, float]  # by attribute, in metres or square metres
+    area_meaning: str = "gross"
+    storey_height_m: float = 3.0
+    per_building: frozenset[str] = frozenset()  # columns that are not totals of the row
+    per_area: frozenset[str] = frozenset()
+    taxonomy_is_key: bool = False
+
+    def columns(self, attribute: str) -> tuple[str, ...]:
+        """The columns that hold an attribute; none if the layer lacks it."""
+        return self.matches[attribute].columns if attribute in self.matches else ()
+
+    def text(self, table: pa.Table, attribute: str) -> pa.Array | None:
+        """An attribute's text, from the first of its columns that has any."""
+        columns = [as_text(get_column(table, name)) for name in self.columns(attribute)]
+        return reduce(pc.coalesce, columns) if columns else None
+
+    def numbers(self, table: pa.Table, attribute: str, name: str, unmatched: Unmatched) -> Floats:
+        """One column's numbers in our units, with NaN for the rest, which are counted."""
+        kind, allowed = QUANTITIES[attribute]
+        size, mark = self.unit_size.get(attribute, 1.0), self.decimal_marks[name]
+        second_try = parse_degrees if kind == "angle" else partial(_with_unit, kind, mark, size)
+        values, failed = read_numbers(get_column(table, name), mark, allowed, second_try)
+        unmatched.update({(name, text): count for text, count in failed.items()})
+        return values if size == 1 else values * size
+
+    def first_numbers(self, table: pa.Table, attribute: str, unmatched: Unmatched) -> Floats:
+        """An attribute's numbers, from the first of its columns that has one."""
+        columns = [self.numbers(table, attribute, n, unmatched) for n in self.columns(attribute)]
+        if not columns:
+            return np.broadcast_to(np.nan, table.num_rows)
+        return reduce(lambda values, more: np.where(np.isnan(values), more, values), columns)
+
+
+def _with_unit(kind: str, decimal_mark: str, column_unit: float, text: str) -> float | None:
+    """A number that carries its own unit, in the unit of its column."""
+    split = split_unit(text, kind)
+    if split is None:
+        return None
+    return float(parse_numbers(pa.array([split[0]]), decimal_mark)[0]) * split[1] / column_unit
+
+
+@dataclass(frozen=True)
+class StatedAttributes:
+    """Codes are UNKNOWN and numbers NaN where nothing is said. See `Facts` for the codes."""
+
+    systems: Ints
+    uses: Ints
+    possible_uses: Ints
+    storeys_low: Ints
+    storeys_high: Ints
+    storeys_read: Flags  # stated as one number
+    storeys_known: Flags  # stated or measured, if only as a narrow range
+    year_low: Ints
+    year_high: Ints
+    code_level: Ints
+    floors: Ints
+    zone: Ints
+    soil: Ints
+    lateral_force_permille: Ints
+    number: Floats  # 1 where not given
+    floor_area_m2: Floats  # gross, of the row
+    floor_area_read: Flags
+    footprint_m2: Floats  # of the row
+    dwellings: Floats
+    occupants: Floats
+    value: Floats
+    vs30_m_s: Floats
+    use_area_m2: Floats | None = None
+
+
+def read_stated(
+    table: pa.Table, reading: ColumnMapping, outline_m2: Floats, unmatched: Unmatched
+) -> StatedAttributes:
+    """Read a partition's attributes. `outline_m2` is the true area of each row's geometry."""
+    facts = _read_words(table, reading, unmatched)
+
+    def numbers(attribute: str) -> Floats:
+        return reading.first_numbers(table, attribute, unmatched)
+
+    number = _first(numbers("number"), np.ones(table.num_rows))
+
+    def totals(attribute: str, area_m2: Floats | float = np.nan) -> list[Floats]:
+        columns = []
+        for name in reading.columns(attribute):
+            values = reading.numbers(table, attribute, name, unmatched)
+            if name in reading.per_area:
+                values = values * area_m2 / reading.unit_size.get("floor_area_m2", 1.0)
+            columns.append(values * number if name in reading.per_building else values)
+        return columns or [np.full(table.num_rows, np.nan)]
+
+    area, footprint = reduce(_first, totals("floor_area_m2")), numbers("footprint_m2")
+    value = reduce(_sum, totals("value", area))
+    if reading.area_meaning == "footprint":
+        footprint, area = _first(footprint, area), np.full(len(area), np.nan)
+    # The outline of a row that stands for several buildings is their district's.
+    footprint = _first(footprint, np.where(number == 1, outline_m2, np.nan))
+    area_read = np.isfinite(area) & (reading.area_meaning == "gross")
+    if reading.area_meaning == "net":
+        area = area * NET_TO_GROSS
+
+    use_area, uses = None, facts["uses"]
+    if any(attribute in reading.matches for attribute in USE_AREAS):
+        use_area = np.nan_to_num(np.column_stack([numbers(attribute) for attribute in USE_AREAS]))
+        total = use_area.sum(axis=1)
+        area_read |= (total > 0) & np.isnan(area)
+        area = _first(area, np.where(total > 0, total, np.nan))
+        listed = (use_area > 0) @ (1 << np.arange(len(USES)))
+        uses = np.where((total > 0) & (uses == UNKNOWN), listed, uses).astype(np.int16)
+    dwellings = numbers("dwellings")
+    if "dwelling_area_m2" in reading.matches:
+        from_dwellings = np.where(dwellings > 0, dwellings * numbers("dwelling_area_m2"), np.nan)
+        area_read |= np.isnan(area) & np.isfinite(from_dwellings)
+        area = _first(area, from_dwellings)
+    occupants = reduce(np.fmax, totals("occupants"))
+    low, high, storeys_read, known = _storeys(facts, numbers("height_m"), area / footprint, reading)
+    return StatedAttributes(
+        **{
+            name: facts[name]
+            for name in ParsedAttributes._fields
+            if "storeys" not in name and "uses" not in name
+        },
+        uses=uses,
+        possible_uses=_possible_uses(uses, facts["possible_uses"], dwellings, occupants),
+        storeys_low=low,
+        storeys_high=high,
+        storeys_read=storeys_read,
+        storeys_known=known,
+        number=number,
+        floor_area_m2=area,
+        floor_area_read=area_read,
+        footprint_m2=footprint,
+        use_area_m2=use_area,
+        dwellings=dwellings,
+        occupants=occupants,
+        value=value,
+        vs30_m_s=numbers("vs30"),
+    )
+
+
+def _first(values: Floats, otherwise: Floats) -> Floats:
+    missing = np.isnan(values)
+    return otherwise if missing.all() else np.where(missing, otherwise, values)
+
+
+def _sum(values: Floats, more: Floats) -> Floats:
+    return _first(values + more, np.fmax(values, more))
+
+
+def _read_words(table: pa.Table, reading: ColumnMapping, unmatched: Unmatched) -> dict[str, Ints]:
+    """Each field of `Facts` for every row. A column of its own comes before a taxonomy string."""
+    distinct = np.array([NOTHING], np.int16)
+    position: Ints = np.zeros(table.num_rows, np.int64)
+    has_use = [ParsedAttributes._fields.index(name) for name in ("uses", "possible_uses")]
+    for attribute in WORD_ATTRIBUTES:
+        for rank, name in enumerate(reading.columns(attribute)):
+            glossary = reading.glossaries[attribute, name]
+            found, at, failed = parse_column(get_column(table, name), glossary.meaning)
+            # Further columns of use, such as OpenStreetMap's `shop`, hold much else.
+            is_extra = attribute == "use" and rank > 0 and len(reading.columns("use")) > 2
+            if not is_extra and not (
+                reading.taxonomy_is_key and name in reading.columns("taxonomy")
+            ):
+                unmatched.update({(name, text): count for text, count in failed.items()})
+            example, together = group_rows(position, at)
+            old, new = distinct[position[example]], np.array(found, np.int16)[at[example]]
+            if attribute == "use":  # the storeys that go with a use that lost don't count
+                new[old[:, has_use[0]] != UNKNOWN] = UNKNOWN
+            distinct = np.where(old == UNKNOWN, new, old)
+            narrowed = old[:, 0] & new[:, 0]
+            distinct[:, 0] = np.where(narrowed != 0, narrowed, old[:, 0])
+            position = together
+    return {
+        name: np.full(len(position), values[0])
+        if len(set(values.tolist())) == 1
+        else values[position]
+        for name, values in zip(ParsedAttributes._fields, distinct.T, strict=True)
+    }
+
+
+def _possible_uses(uses: Ints, possible: Ints, dwellings: Floats, occupants: Floats) -> Ints:
+    possible = possible & _ALL_USES
+    for rows, allowed in (
+        (dwellings > 0, _HOMES),
+        (dwellings == 0, ~_HOMES),
+        (occupants > 0, ~_EMPTY),
+    ):
+        possible = np.where(rows & (possible & allowed != 0), possible & allowed, possible)
+    return np.where(uses == UNKNOWN, possible, uses)
+
+
+def _storeys(
+    facts: dict[str, Ints], height_m: Floats, area_over_footprint: Floats, reading: ColumnMapping
+) -> tuple[Ints, Ints, Flags, Flags]:
+    """The range of storeys, whether it was read as one number, and whether it is well known."""
+    low, high = facts["storeys_low"], facts["storeys_high"]
+    stated = low != UNKNOWN
+    is_read = stated & (low == high)
+    is_hall = (facts["uses"] & ~_HALLS == 0) | (facts["uses"] == _EMPTY)
+    by_height = height_m / np.where(is_hall, HALL_STOREY_HEIGHT_M, reading.storey_height_m)
+    by_height[(facts["usual_storeys_high"] == 1) & (height_m > 0)] = 1  # such as a church
+    by_height[by_height > MAX_STOREYS] = np.nan
+    by_area = np.where(area_over_footprint <= _MOST_STOREYS_FROM_AREA, area_over_footprint, np.nan)
+    measured = np.maximum(np.floor(_first(by_height, by_area) + 0.5), 1)
+    is_measured = np.isfinite(measured)
+    count = np.where(is_measured, measured, 0).astype(np.int16)
+    count = np.where(stated, np.clip(count, low, high), count)
+    known = is_measured | (stated & (high - low <= 3))
+    low = np.where(is_measured, count, np.where(stated, low, facts["usual_storeys_low"]))
+    high = np.where(is_measured, count, np.where(stated, high, facts["usual_storeys_high"]))
+    return low, high, is_read, known

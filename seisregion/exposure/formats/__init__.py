@@ -1,0 +1,1 @@
+"""The file formats of building layers. Start at `readers`, which picks one."""

@@ -1,0 +1,1 @@
+"""Each building's shape, location and district. Start at `locations`."""

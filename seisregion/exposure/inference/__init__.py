@@ -1,0 +1,1 @@
+"""Filling a layer's gaps, by Bayes' rule. Start at `posterior`; the `priors` are assumptions."""

@@ -1,0 +1,316 @@
+"""What a building may be, given what is known of it: Bayes' rule on the prior shares.
+
+What is known is packed into an integer, so that equal buildings are inferred once. The priors are
+first brought towards the shares among the layer's own known buildings.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from seisregion.core.arrays import Floats, Ints, expand_ranges
+from seisregion.core.curves import Candidates, Traits
+from seisregion.core.vocabulary import CODE_LEVELS, SYSTEMS, UNKNOWN, USES
+from seisregion.exposure.attributes.stated import StatedAttributes
+from seisregion.exposure.inference.priors import (
+    PriorShares,
+    assumptions,
+    height_class,
+    normalised,
+    size_class,
+    system_factors,
+    use_groups,
+)
+from seisregion.exposure.taxonomy.values import MAX_STOREYS
+
+PLAIN_YEAR_SPAN = 10  # a span up to a decade is read as its middle year
+ANY_SYSTEM = (1 << len(SYSTEMS)) - 1
+
+MOST_CANDIDATES = 40
+
+_LEAST_CANDIDATE = 0.004
+_LEAST_USE = 0.002
+_BATCH = 256
+# Assumption: how likely a stated code level is if the code in force was the same, a later one
+# (an unzoned site, or poor enforcement), or an earlier one.
+_SAME_CODE, _LATER_CODE, _EARLIER_CODE = 1.0, 0.05, 0.002
+_UNCONFINED = np.isin(SYSTEMS, ["masonry_stone", "masonry_brick", "masonry_block"])
+_TIMBER = np.array(SYSTEMS) == "timber"
+
+ENOUGH_KNOWN = 50
+
+_PRIOR_BUILDINGS = 10.0  # the assumed shares count for this many buildings
+_MATERIALS = np.unique([name.split("_")[0] for name in SYSTEMS], return_inverse=True)[1]
+
+
+class Evidence(NamedTuple):
+    """Ranges and masks cover everything where nothing is known."""
+
+    systems: Ints
+    uses: Ints  # those possible
+    use_known: Ints
+    storeys_low: Ints
+    storeys_high: Ints
+    storeys_known: Ints
+    period_low: Ints
+    period_high: Ints
+    code_level: Ints  # 1 more than the code, so 0 is unknown
+    floors: Ints  # likewise
+    size: Ints
+
+
+_BITS = (len(SYSTEMS), 11, 1, 8, 8, 1, 4, 4, 3, 2, 5)
+
+
+def plain_year(given: StatedAttributes) -> Ints:
+    """The year where it is known well enough, else UNKNOWN."""
+    plain = (given.year_low != UNKNOWN) & (given.year_high - given.year_low <= PLAIN_YEAR_SPAN)
+    return np.where(plain, (given.year_low + given.year_high + 1) // 2, UNKNOWN)
+
+
+def evidence_keys(given: StatedAttributes, shares: PriorShares) -> Ints:
+    """Pack the evidence of each row."""
+    year = plain_year(given)
+    no_year, no_storeys = given.year_low == UNKNOWN, given.storeys_low == UNKNOWN
+    period = np.maximum(shares.period_of(np.arange(given.year_high.max(initial=0) + 2)), 0)
+    buildings = np.where(given.number > 0, given.number, np.nan)
+    evidence = Evidence(
+        systems=given.systems & ANY_SYSTEM,
+        uses=given.possible_uses,
+        use_known=(given.uses != UNKNOWN).astype(np.int8),
+        storeys_low=np.where(no_storeys, 1, given.storeys_low),
+        storeys_high=np.where(no_storeys, MAX_STOREYS, given.storeys_high),
+        storeys_known=given.storeys_known.astype(np.int8),
+        period_low=np.where(no_year, 0, period[np.maximum(year, given.year_low)]),
+        period_high=np.where(
+            no_year,
+            len(shares.periods_from) - 1,
+            period[np.where(year == UNKNOWN, given.year_high, year)],
+        ),
+        code_level=given.code_level + 1,
+        floors=given.floors + 1,
+        size=size_class(given.footprint_m2 / buildings, given.floor_area_m2 / buildings),
+    )
+    keys = np.zeros(len(year), np.int64)
+    for values, bits in zip(evidence, _BITS, strict=True):
+        keys <<= bits
+        keys |= values
+    return keys
+
+
+def distinct_keys(keys: Ints) -> tuple[Ints, Ints]:
+    """The distinct keys in sorted order, and each row's position among them."""
+    coded = pa.array(keys).dictionary_encode()  # hashing beats sorting, since few are distinct
+    distinct, place = np.unique(coded.dictionary.to_numpy(), return_inverse=True)
+    return distinct, place[coded.indices.to_numpy()]
+
+
+def unpack(keys: Ints) -> Evidence:
+    """The evidence in some keys."""
+    fields = []
+    for bits in reversed(_BITS):
+        fields.append(keys & ((1 << bits) - 1))
+        keys = keys >> bits
+    return Evidence(*reversed(fields))
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """What was inferred for each distinct key of evidence, in sorted order."""
+
+    keys: Ints
+    candidates: Candidates
+    system: Ints  # the most likely
+    storeys: Ints  # the most likely band's
+    year: Ints  # the median
+    use_share: Floats  # [profile, use]
+
+    def candidates_of(self, chosen: Ints) -> Candidates:
+        """The candidates of some of the profiles."""
+        every = self.candidates
+        rows = expand_ranges(every.offsets, chosen)[1]
+        offsets = np.append(0, np.cumsum(np.diff(every.offsets)[chosen]))
+        traits = Traits(**{name: values[rows] for name, values in vars(every.traits).items()})
+        return Candidates(offsets, traits, every.weight[rows])
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """The chances for a batch of keys."""
+
+    rows: slice
+    evidence: Evidence
+    joint: Floats  # [key, group, period, band, system]
+    use: Floats  # [key, use]
+    band_storeys: Ints  # [key, band]
+
+
+def _bits(masks: Ints, count: int) -> Floats:
+    return ((masks[:, None] >> np.arange(count)) & 1).astype(float)
+
+
+def _timber_floors(shares: PriorShares) -> Floats:
+    """The share with timber floors, [period, system]."""
+    return shares.timber_floors[:, None] * _UNCONFINED + _TIMBER
+
+
+def posteriors(keys: Ints, shares: PriorShares) -> Iterator[Posterior]:
+    """The chance of every combination of use, period, storeys and system, batch by batch."""
+    table = assumptions()
+    band_from = np.array(table["bands_from"])
+    band_to = np.append(band_from[1:] - 1, np.iinfo(np.int16).max)
+    in_group = np.eye(shares.period.shape[0])[use_groups()]
+    by_band = shares.system[:, :, height_class(band_from)] * shares.period[:, :, None, None]
+    by_size = by_band * system_factors()[:, None, None, None, :]
+    by_size /= by_size.sum(axis=(2, 4), keepdims=True)  # size has had its say on use and storeys
+    periods = np.arange(len(shares.periods_from))
+    for start in range(0, len(keys), _BATCH):
+        rows = slice(start, start + _BATCH)
+        known = unpack(keys[rows])
+        low, high = known.storeys_low[:, None], known.storeys_high[:, None]
+        use = _bits(known.uses, len(USES))
+        use *= np.where(known.use_known[:, None], 1, shares.use[known.size])
+        group = use @ in_group
+        band = shares.storeys[known.size] * ((band_from <= high) & (band_to >= low))[:, None]
+        gap = shares.code_level - (known.code_level[:, None] - 1)
+        period = np.select([gap == 0, gap > 0], [_SAME_CODE, _LATER_CODE], _EARLIER_CODE)
+        period[known.code_level == 0] = 1
+        period *= (periods >= known.period_low[:, None]) & (periods <= known.period_high[:, None])
+        timber = np.clip(_timber_floors(shares), 0.01, 0.99)
+        floors = np.stack([np.ones_like(timber), timber, 1 - timber])[known.floors]
+        period_system = period[:, :, None] * floors * _bits(known.systems, len(SYSTEMS))[:, None]
+        joint = by_size[known.size] * period_system[:, None, :, None]
+        joint *= (group[:, :, None] * band)[:, :, None, :, None]
+        joint /= joint.sum(axis=(1, 2, 3, 4), keepdims=True)
+        within = use / np.maximum(group, 1e-300)[:, use_groups()]
+        use = within * joint.sum(axis=(2, 3, 4))[:, use_groups()]
+        yield Posterior(rows, known, joint, use, np.clip(table["band_storeys"], low, high))
+
+
+def infer(keys: Ints, shares: PriorShares) -> Profiles:
+    """Infer each of some distinct, sorted keys."""
+    batches = [_summarise(posterior, shares) for posterior in posteriors(keys, shares)]
+    merged = {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+    traits = Traits(*(merged[f"candidate_{name}"] for name in Traits.__annotations__))
+    candidates = Candidates(np.append(0, np.cumsum(merged["count"])), traits, merged["weight"])
+    return Profiles(
+        keys, candidates, merged["system"], merged["storeys"], merged["year"], merged["use"]
+    )
+
+
+def _summarise(posterior: Posterior, shares: PriorShares) -> dict[str, np.ndarray]:
+    known, chance = posterior.evidence, posterior.joint.sum(axis=1)  # [key, period, band, system]
+    count = len(chance)
+    code = np.where(known.code_level[:, None], known.code_level[:, None] - 1, shares.code_level)
+    timber = _timber_floors(shares)
+    timber = np.stack([timber, np.ones_like(timber), np.zeros_like(timber)])[known.floors]
+    floors = np.stack([timber, 1 - timber], axis=-1)  # in the order of FLOORS
+    weight = np.einsum(
+        "kpc,kpbsf->ksbcf", np.eye(len(CODE_LEVELS))[code], chance[..., None] * floors[:, :, None]
+    )
+    weight = _pruned(weight.reshape(count, len(SYSTEMS), -1)).reshape(weight.shape)
+    key, system, band, code_level, floor = np.nonzero(weight)
+    likeliest_band = chance.sum(axis=(1, 3)).argmax(axis=1)
+    use = np.where(posterior.use < _LEAST_USE, 0, posterior.use)
+    return {
+        "count": np.bincount(key, minlength=count),
+        "weight": weight[weight > 0],
+        "candidate_system": system.astype(np.int8),
+        "candidate_storeys": posterior.band_storeys[key, band].astype(np.int16),
+        "candidate_code_level": code_level.astype(np.int8),
+        "candidate_floors": floor.astype(np.int8),
+        "system": weight.sum(axis=(2, 3, 4)).argmax(axis=1).astype(np.int8),
+        "storeys": posterior.band_storeys[np.arange(count), likeliest_band].astype(np.int16),
+        "year": _median_year(chance.sum(axis=(2, 3)), shares),
+        "use": normalised(use),
+    }
+
+
+def _pruned(weight: Floats) -> Floats:
+    """Drop the least of [key, system, variant], while each system that is left keeps its share."""
+    of_system = weight.sum(axis=2, keepdims=True)
+    is_best = np.arange(weight.shape[2]) == weight.argmax(axis=2)[..., None]
+    score = np.where(is_best & (of_system >= _LEAST_CANDIDATE), 1 + weight, weight)
+    ranked = np.sort(score.reshape(len(score), -1), axis=1)
+    threshold = np.maximum(ranked[:, -MOST_CANDIDATES - 1], _LEAST_CANDIDATE)
+    kept = np.where(score > threshold[:, None, None], weight, 0)
+    kept *= of_system / np.maximum(kept.sum(axis=2, keepdims=True), 1e-300)
+    return kept / kept.sum(axis=(1, 2), keepdims=True)
+
+
+def _median_year(of_period: Floats, shares: PriorShares) -> Ints:
+    so_far = of_period.cumsum(axis=1)
+    period = (so_far < 0.5).sum(axis=1)
+    rows = np.arange(len(period))
+    first, last = shares.period_years()
+    remaining = (so_far[rows, period] - 0.5) / of_period[rows, period]
+    return np.round(last[period] - remaining * (last - first)[period]).astype(np.int16)
+
+
+def learn(
+    keys: Ints, buildings: Floats, prior: PriorShares
+) -> tuple[PriorShares, dict[str, tuple[float, float]]]:
+    """Update the shares from the buildings with each key of evidence.
+
+    A building that is known in part, such as "masonry", is shared out as the prior would have it.
+    Also gives, for each attribute that was learnt, the buildings known and not known.
+    """
+    known = unpack(keys)
+    tells = {
+        "system": known.systems != ANY_SYSTEM,
+        "storeys": known.storeys_known == 1,
+        "year": known.period_high - known.period_low <= 1,
+        "use": known.use_known == 1,
+    }
+    counts = {
+        name: np.zeros_like(getattr(prior, name)) for name in ("system", "storeys", "period", "use")
+    }
+    in_class = np.eye(prior.system.shape[2])[height_class(np.array(assumptions()["bands_from"]))]
+    for batch in posteriors(keys, prior):
+        weight = {name: (buildings * rows)[batch.rows] for name, rows in tells.items()}
+        size = batch.evidence.size
+        by_band = np.tensordot(weight["system"], batch.joint, 1)
+        counts["system"] += np.einsum("gpbs,bh->gphs", by_band, in_class)
+        any_system = batch.joint.sum(axis=4)
+        counts["period"] += np.tensordot(weight["year"], any_system.sum(axis=3), 1)
+        np.add.at(
+            counts["storeys"], size, weight["storeys"][:, None, None] * any_system.sum(axis=2)
+        )
+        np.add.at(counts["use"], size, weight["use"][:, None] * batch.use)
+
+    blended: dict[str, Any] = {"use": prior.use}
+    learnt = {}
+    for attribute, rows in tells.items():
+        if buildings[rows].sum() >= ENOUGH_KNOWN:
+            name = "period" if attribute == "year" else attribute
+            blended[name] = _blend(
+                getattr(prior, name), counts[name], _MATERIALS if name == "system" else None
+            )
+            learnt[attribute] = (float(buildings[rows].sum()), float(buildings[~rows].sum()))
+    # Registers label the annexes of a home as residential; a shed of unknown use stays empty.
+    smallest = [1, len(assumptions()["use"])]
+    blended["use"] = blended["use"].copy()
+    blended["use"][smallest] = prior.use[smallest]
+    return replace(prior, **blended), learnt
+
+
+def _blend(prior: Floats, counts: Floats, families: Ints | None) -> Floats:
+    """Shares along the last axis, from counts that may be few or absent in any one cell.
+
+    The prior is first tilted by what the layer shows as a whole, so that an empty cell learns too.
+    """
+    tilted = prior if families is None else _tilt(prior, counts, families)
+    tilted = _tilt(tilted, counts, np.arange(prior.shape[-1]))
+    return normalised(counts + _PRIOR_BUILDINGS * tilted)
+
+
+def _tilt(prior: Floats, counts: Floats, family: Ints) -> Floats:
+    """Scale each family of outcomes by how much commoner it is than was expected."""
+    cells = tuple(range(prior.ndim - 1))
+    expected = np.bincount(family, (counts.sum(axis=-1, keepdims=True) * prior).sum(axis=cells))
+    seen = np.bincount(family, counts.sum(axis=cells))
+    cushion = _PRIOR_BUILDINGS / len(seen)
+    return normalised(prior * ((seen + cushion) / (expected + cushion))[family])

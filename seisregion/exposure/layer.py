@@ -1,0 +1,239 @@
+"""Opening a building layer: all that can be settled from its first rows."""
+
+import os
+import uuid
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from seisregion.core.arrays import Bounds
+from seisregion.core.countries import Country
+from seisregion.core.errors import InputError
+from seisregion.core.notes import Note
+from seisregion.exposure.attributes.columns import (
+    OWN_NAME,
+    SAMPLE_ROWS,
+    SETTINGS,
+    ColumnMatch,
+    active_vocabularies,
+    column_names,
+    recognise,
+)
+from seisregion.exposure.attributes.identifiers import OpenJoin, open_join
+from seisregion.exposure.attributes.stated import ColumnMapping
+from seisregion.exposure.attributes.units import decimal_marks, settle_units
+from seisregion.exposure.formats.readers import open_source
+from seisregion.exposure.formats.source import GEOMETRY, LayerSource, ReadOptions
+from seisregion.exposure.geometry.districts import read_districts
+from seisregion.exposure.geometry.locations import has_location, locate, read_shapes, settle_crs
+from seisregion.exposure.inference.priors import PriorShares, prior_shares
+from seisregion.exposure.settings import ExposureSettings
+from seisregion.exposure.taxonomy.vocabulary import (
+    WORD_ATTRIBUTES,
+    Vocabulary,
+    build_glossary,
+    load_vocabularies,
+)
+
+_FEWER_ROWS = 3000
+
+
+@dataclass(frozen=True)
+class BuildingLayer:
+    """A layer that workers can read partition by partition."""
+
+    name: str
+    files: tuple[Path, ...]
+    column_names: tuple[str, ...]
+    source: LayerSource
+    joins: tuple[OpenJoin, ...]
+    reading: ColumnMapping
+    is_located: bool
+    crs: str
+    crs_guessed: bool
+    hazard_bounds: Bounds | None
+    districts: Any  # a GeoDataFrame, or None
+    settings: ExposureSettings
+    country: Country
+    prior: PriorShares
+    scratch: Path
+    notes: tuple[Note, ...]
+
+    @property
+    def partition_count(self) -> int:
+        """How many partitions there are. One may be empty."""
+        return len(self.source.pieces)
+
+    @property
+    def unused_columns(self) -> tuple[str, ...]:
+        """The columns that hold no attribute. They are only carried into the results."""
+        used = {column for match in self.reading.matches.values() for column in match.columns}
+        return tuple(name for name in self.column_names if name not in used)
+
+    def rows(self, index: int) -> tuple[pa.Table, list[int]]:
+        """A partition with its joined columns, and how many of its rows each join matched."""
+        table, matched = self.source.pieces[index](), []
+        for join in self.joins:
+            table, count = join.apply(table)
+            matched.append(count)
+        return table, matched
+
+    def spill(self, kind: str, index: int) -> Path:
+        """Where the first pass leaves something for the second."""
+        return self.scratch / f"{kind}-{index}.arrow"
+
+
+def open_layer(
+    buildings: Any,
+    settings: ExposureSettings,
+    scratch: Path,
+    *,
+    country: Country,
+    rows_per_partition: int = 131_072,
+    hazard_bounds: Bounds | None = None,
+    taxonomy_is_key: bool = False,
+) -> BuildingLayer:
+    """Open a path or a GeoDataFrame, and recognise its columns, units and CRS.
+
+    Workers must be able to read and write `scratch`. With `taxonomy_is_key`, the user has their
+    own curves, and a taxonomy that matches no vocabulary is no fault.
+    """
+    folder = scratch.absolute() / f"stock-{uuid.uuid4().hex}"
+    folder.mkdir(parents=True)
+    request = ReadOptions(folder, rows_per_partition, settings.layer, settings.encoding)
+    name = (
+        Path(buildings).absolute().name if isinstance(buildings, str | os.PathLike) else "the layer"
+    )
+    vocabularies = load_vocabularies(settings.vocabularies)
+    source = open_source(buildings, request)
+    sample = _first_rows(source, name)
+
+    joins: list[OpenJoin] = []
+    for join in settings.join if isinstance(settings.join, tuple) else (settings.join,):
+        joins.append(
+            open_join(
+                join,
+                column_names(sample),
+                _id_columns(sample, source, settings, vocabularies),
+                request,
+            )
+        )
+        sample = joins[-1].apply(sample)[0]
+    reading = _plan_reading(sample, source, joins, settings, vocabularies, name, taxonomy_is_key)
+
+    names = column_names(sample)
+    if {"floor_area_m2", "footprint_m2"}.isdisjoint(reading.matches):  # fewer rows will do
+        sample = sample.take(np.arange(0, sample.num_rows, 1 + sample.num_rows // _FEWER_ROWS))
+    shapes = read_shapes(sample, reading, Counter())
+    active = active_vocabularies(names, vocabularies)
+    crs, guessed, crs_notes = settle_crs(source.crs, settings.crs, shapes, active, name)
+    outline_m2 = locate(shapes, crs).outline_m2
+    reading, unit_notes = settle_units(reading, sample, outline_m2, settings, source.area_unit)
+
+    districts, files = None, source.files + tuple(f for join in joins for f in join.source.files)
+    if settings.districts is not None:
+        districts, more = read_districts(settings.districts, vocabularies, crs, request)
+        files += more
+    join_notes = (note for join in joins for note in join.source.notes)
+    return BuildingLayer(
+        name=name,
+        files=(*files, *settings.vocabularies),
+        column_names=tuple(name for name in sample.column_names if name != GEOMETRY),
+        source=source,
+        joins=tuple(joins),
+        reading=reading,
+        is_located=has_location(sample, reading),
+        crs=crs,
+        crs_guessed=guessed,
+        hazard_bounds=hazard_bounds,
+        districts=districts,
+        settings=settings,
+        country=country,
+        prior=prior_shares(country),
+        scratch=folder,
+        notes=(*source.notes, *join_notes, *crs_notes, *_guess_notes(reading), *unit_notes),
+    )
+
+
+def _first_rows(source: LayerSource, name: str) -> pa.Table:
+    parts: list[pa.Table] = []
+    for piece in source.pieces:
+        parts.append(piece())
+        if sum(map(len, parts)) >= SAMPLE_ROWS:
+            break
+    if not sum(map(len, parts)):
+        raise InputError(f"{name} holds no buildings. Check that it is the right file and layer.")
+    return pa.concat_tables(parts, promote_options="default").slice(0, SAMPLE_ROWS)
+
+
+def _id_columns(
+    sample: pa.Table,
+    source: LayerSource,
+    settings: ExposureSettings,
+    vocabularies: tuple[Vocabulary, ...],
+) -> tuple[str, ...]:
+    """The layer's own id. The other columns that the settings name may be in a joined table."""
+    only_id = {key: name for key, name in settings.columns.items() if key == "id"}
+    trimmed = settings.model_copy(update={"columns": only_id})
+    match = recognise(sample, source, trimmed, vocabularies, "the layer").get("id")
+    return match.columns if match else ()
+
+
+def _plan_reading(
+    sample: pa.Table,
+    source: LayerSource,
+    joins: list[OpenJoin],
+    settings: ExposureSettings,
+    vocabularies: tuple[Vocabulary, ...],
+    name: str,
+    taxonomy_is_key: bool,
+) -> ColumnMapping:
+    matches = recognise(sample, source, settings, vocabularies, name, taxonomy_is_key)
+    spelt_as = {second: first for join in joins for first, second in join.second_names.items()}
+    for attribute, match in matches.items():
+        if match.reason != SETTINGS and attribute not in ("id", "value"):  # values would add up
+            own = {column.casefold() for column in match.columns}
+            fill = tuple(second for second, first in spelt_as.items() if first.casefold() in own)
+            matches[attribute] = replace(match, columns=match.columns + fill)
+    glossaries = {
+        (attribute, column): build_glossary(
+            attribute,
+            spelt_as.get(column, column),
+            vocabularies,
+            settings.values.get(attribute, {}),
+        )
+        for attribute in WORD_ATTRIBUTES
+        for column in matches.get(attribute, ColumnMatch((), "")).columns
+    }
+    names = column_names(sample)
+
+    def as_in_layer(stated: frozenset[str]) -> frozenset[str]:
+        return frozenset(n for n in names if n.lower() in {column.lower() for column in stated})
+
+    reading = ColumnMapping(
+        matches,
+        glossaries,
+        decimal_marks={},
+        unit_size={},
+        storey_height_m=settings.storey_height_m,
+        taxonomy_is_key=taxonomy_is_key,
+        per_building=as_in_layer(source.per_building),
+        per_area=as_in_layer(source.per_area),
+    )
+    usual = dict.fromkeys(names, source.decimal_mark)
+    for join in joins:
+        usual |= dict.fromkeys(join.names, join.source.decimal_mark)
+    return replace(reading, decimal_marks=decimal_marks(sample, reading, usual))
+
+
+def _guess_notes(reading: ColumnMapping) -> list[Note]:
+    guesses = [
+        f"{attribute} from {', '.join(match.columns)}"
+        for attribute, match in reading.matches.items()
+        if match.reason not in (OWN_NAME, SETTINGS)
+    ]
+    return [Note("columns", f"Columns were recognised: {'; '.join(guesses)}.")] * bool(guesses)

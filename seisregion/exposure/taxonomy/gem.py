@@ -1,0 +1,93 @@
+"""GEM building taxonomy strings, read atom by atom in any order."""
+
+import re
+import tomllib
+from functools import cache
+from importlib.resources import files
+
+from seisregion.core.vocabulary import SYSTEMS, UNKNOWN
+from seisregion.exposure.taxonomy.values import (
+    FIRST_YEAR,
+    MAX_STOREYS,
+    NOTHING,
+    ParsedAttributes,
+    last_year,
+    mask_of,
+    parse_meaning,
+)
+
+_FRAMES = mask_of(["rc_frame", "rc_infilled"], SYSTEMS)
+_SOFT_STOREY = mask_of(["rc_soft_storey"], SYSTEMS)
+_SPAN = re.compile(r"(\d{1,4})?(?:\s*([-,+])\s*(\d{1,4})?)?", re.ASCII)
+
+
+@cache
+def _atoms() -> dict[str, dict[str, ParsedAttributes]]:
+    table = tomllib.loads(files(__package__).joinpath("gem.toml").read_text("utf-8"))
+    return {
+        kind: {
+            atom: parse_meaning("system", meaning)
+            for meaning, atoms in entries.items()
+            for atom in atoms
+        }
+        for kind, entries in table.items()
+    }
+
+
+def parse_gem(text: str) -> ParsedAttributes | None:
+    """What a string says; None if it is not a GEM string.
+
+    >>> facts = parse_gem("HBET:3,1/CR+CIP/LFINF")
+    >>> facts.systems == mask_of(["rc_infilled"], SYSTEMS), facts.storeys_low, facts.storeys_high
+    (True, 1, 3)
+    """
+    text = text.strip().upper()
+    materials, details = _atoms()["materials"], _atoms()["details"]
+    is_plain = not re.search(r"[/:+]", text)
+    if is_plain:  # ESRM20 also writes CR_LFINF-CDL-10_H4
+        if re.split(r"[_(-]", text)[0] not in materials:
+            return None
+        text = re.sub(r"(CD[NLMH])-(\d+)", r"\1+LFC:\2", re.sub(r"_H(\d+)$", r"/H:\1", text))
+        text = re.sub(r"[_-]", "/", text)
+    text = re.sub(r"MIX\(([A-Z]+)[^)]*\)", r"\1", text)  # the first material is the weaker
+    text = re.sub(r"IRV[PS]:", "", text)
+    atoms = [atom.strip() for atom in re.split(r"[/()]|\+(?=\s*[A-Z])", text)]
+    material = next((atom for atom in atoms if atom in materials), None)
+    measures = [_parse_measure(atom) for atom in atoms]
+    found = [*filter(None, measures), *(details[atom] for atom in atoms if atom in details)]
+    if material is None and measures[0] is None:
+        return None
+    if len(atoms) > 1 and not found and (is_plain or len(material or "") == 1):
+        return None  # such as B/C, or a misspelt rc_frame
+    facts = materials[material] if material else NOTHING
+    has_material = facts.systems != UNKNOWN
+    for more in found:
+        facts = facts.completed_by(more)
+    if not has_material:  # a wall may be of any material
+        return facts._replace(systems=UNKNOWN)
+    if "SOS" in atoms and facts.systems & _FRAMES:
+        return facts._replace(systems=_SOFT_STOREY)
+    return facts
+
+
+def _parse_measure(atom: str) -> ParsedAttributes | None:
+    """An atom with a number: storeys, year or lateral force."""
+    name, _, value = (part.strip() for part in atom.partition(":"))
+    if name == "LFC" and re.fullmatch(r"\d{1,2}(\.\d*)?", value, re.ASCII):
+        return ParsedAttributes(lateral_force_permille=round(10 * float(value)))
+    if name in ("H", "HEX", "HAPP", "HBET"):
+        span = _parse_span(value, 1, MAX_STOREYS)
+        return span and ParsedAttributes(storeys_low=span[0], storeys_high=span[1])
+    if name in ("Y", "YEX", "YAPP", "YBET", "YPRE"):
+        span = _parse_span(f"-{value}" if name == "YPRE" else value, FIRST_YEAR, last_year())
+        return span and ParsedAttributes(year_low=span[0], year_high=span[1])
+    return None
+
+
+def _parse_span(text: str, least: int, most: int) -> tuple[int, int] | None:
+    match = _SPAN.fullmatch(text)
+    if not match or not (match[1] or match[3]):
+        return None
+    first = int(match[1] or least)
+    low, high = sorted((first, int(match[3] or most) if match[2] else first))
+    return (low, high) if least <= low and high <= most else None

@@ -1,0 +1,264 @@
+"""Vocabularies: registers' column names and words for values, and their meaning in a column."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, lru_cache, reduce
+from importlib.resources import files
+from operator import or_
+from pathlib import Path
+from typing import Literal
+
+from seisregion.core.errors import InputError
+from seisregion.core.schema import Schema
+from seisregion.core.vocabulary import UNKNOWN, USES
+from seisregion.exposure.taxonomy.gem import parse_gem
+from seisregion.exposure.taxonomy.values import (
+    NOTHING,
+    ParsedAttributes,
+    own_words,
+    parse_meaning,
+    parse_storeys,
+    parse_year,
+)
+from seisregion.io.toml import read_schema
+
+WORD_ATTRIBUTES = (
+    "storeys", "year", "code_level", "floors", "zone", "soil", "use", "system", "taxonomy",
+)  # fmt: skip
+USE_AREAS = tuple(f"area_{use}_m2" for use in USES)
+ATTRIBUTES = (
+    "id", "name", "district", "geometry", "lon", "lat", "system", "taxonomy", "storeys",
+    "height_m", "year", "use", "floor_area_m2", "footprint_m2", "dwellings", "dwelling_area_m2",
+    "occupants", "value", "number", "code_level", "floors", "zone", "soil", "vs30", *USE_AREAS,
+)  # fmt: skip
+# Names for `floor_area_m2` where it is not plainly the gross area.
+NET_AREA, UNCLEAR_AREA = "net_area", "unclear_area"
+
+_PLAIN_LETTERS = str.maketrans("đıłøß", "dilos")
+
+_Words = dict[str, dict[str, list[str | int]]]
+
+MAX_CELL_CHARACTERS = 2000
+
+_PARSERS = {"storeys": parse_storeys, "year": parse_year}
+_LONGEST_NUMBER = 60
+_REMEMBERED = 20_000
+_NO_VALUE = frozenset(
+    {"", "unknown", "unk", "n a", "na", "nan", "null", "none", "not applicable", "not known", "nd",
+     "n d", "no data", "missing", "tbd", "neznano", "ni podatka", "nepoznato", "sconosciuto",
+     "non noto", "non conosciuto", "unbekannt", "inconnu", "desconocido", "bilinmiyor"}
+)  # fmt: skip
+
+
+class _VocabularyFile(Schema):
+    format_version: Literal[1] = 1
+    name: str | None = None
+    recognised_by: tuple[str, ...] = ()
+    crs: str | None = None
+    area_unit: Literal["m2", "ft2"] | None = None
+    combine: tuple[str, ...] = ()
+    columns: dict[str, list[str]] | None = None
+    values: _Words | None = None
+    codes: _Words | None = None
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """One register's or one language's words, folded by `fold`."""
+
+    name: str
+    recognised_by: frozenset[str]  # if any, its columns count only in a layer with one of these
+    crs: str | None
+    area_unit: str | None
+    combine: frozenset[str]  # attributes that are read from all their columns, not the first
+    columns: Mapping[str, tuple[str, ...]]
+    values: Mapping[str, Mapping[str, ParsedAttributes]]
+    codes: Mapping[
+        str, Mapping[str, ParsedAttributes]
+    ]  # these count only in this vocabulary's own columns
+
+
+def fold(text: str) -> str:
+    """Text without case, accents or punctuation; a `*` is kept.
+
+    >>> fold(" Pre - Code"), fold("Število_etaž"), fold("2.0")
+    ('pre code', 'stevilo etaz', '2')
+    """
+    text = re.sub(r"^\s*(\d+)[.,]0+\s*$", r"\1", text).casefold()
+    if not text.isascii():
+        parts = unicodedata.normalize("NFKD", text.translate(_PLAIN_LETTERS))
+        text = "".join(part for part in parts if not unicodedata.combining(part))
+    return " ".join(re.findall(r"(?:[^\W_]|\*)+", text))
+
+
+@lru_cache(maxsize=20_000)
+def fold_name(name: str) -> str:
+    """A column's name, folded and without spaces."""
+    return fold(name).replace(" ", "")
+
+
+def is_cut_short(name: str, word: str) -> bool:
+    """Whether a column's name is a folded word, cut to the ten letters that a Shapefile allows."""
+    return len(name) == 10 and len(fold_name(name)) > 6 and word.startswith(fold_name(name))
+
+
+def load_vocabularies(own: Sequence[Path]) -> tuple[Vocabulary, ...]:
+    """The user's vocabularies, then those of particular registers, then the general ones."""
+    return (*(_build(read_schema(path, _VocabularyFile), path) for path in own), *_shipped())
+
+
+@cache
+def _shipped() -> tuple[Vocabulary, ...]:
+    entries = sorted(files(__package__).joinpath("vocabularies").iterdir(), key=lambda e: e.name)
+    found = [
+        _build(_VocabularyFile(**tomllib.loads(entry.read_text("utf-8"))), Path(entry.name))
+        for entry in entries
+        if entry.name.endswith(".toml")
+    ]
+    return tuple(sorted(found, key=lambda one: (not one.recognised_by, one.name != "English")))
+
+
+def _build(file: _VocabularyFile, path: Path) -> Vocabulary:
+    for attribute in (*(file.columns or {}), *file.combine):
+        if attribute not in (*ATTRIBUTES, NET_AREA, UNCLEAR_AREA):
+            raise InputError(
+                f"{path}: columns.{attribute} is not an attribute. Use one of "
+                f"{', '.join(ATTRIBUTES)}."
+            )
+    return Vocabulary(
+        name=file.name or path.stem,
+        recognised_by=frozenset(map(fold_name, file.recognised_by)),
+        crs=file.crs,
+        area_unit=file.area_unit,
+        combine=frozenset(file.combine),
+        columns={key: tuple(map(fold_name, names)) for key, names in (file.columns or {}).items()},
+        values=_parse_words(file.values or {}, f"{path}: values"),
+        codes=_parse_words(file.codes or {}, f"{path}: codes"),
+    )
+
+
+def _parse_words(table: _Words, place: str) -> dict[str, dict[str, ParsedAttributes]]:
+    parsed: dict[str, dict[str, ParsedAttributes]] = {}
+    for attribute, entries in table.items():
+        words = parsed.setdefault("system" if attribute == "taxonomy" else attribute, {})
+        for meaning, spellings in entries.items():
+            facts = check_meaning(attribute, meaning, f"{place}.{attribute}")
+            words |= {fold(str(spelling)): facts for spelling in spellings}
+    return parsed
+
+
+def check_meaning(attribute: str, meaning: str | float, place: str) -> ParsedAttributes:
+    """Read a meaning, or say where the faulty one stands."""
+    if attribute not in WORD_ATTRIBUTES:
+        raise InputError(
+            f"{place}: only these attributes have words to translate: {', '.join(WORD_ATTRIBUTES)}."
+        )
+    try:
+        return parse_meaning(attribute, meaning if isinstance(meaning, str) else f"{meaning:g}")
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def says_unknown(text: str) -> bool:
+    """Whether a cell only says that its value is not known."""
+    return fold(text[:MAX_CELL_CHARACTERS]) in _NO_VALUE
+
+
+@dataclass(frozen=True)
+class Glossary:
+    """The meanings that apply in one column."""
+
+    attribute: str
+    own: Mapping[str, ParsedAttributes]  # from the settings, by the text as it is written
+    words: Mapping[str, ParsedAttributes]
+    stems: tuple[tuple[str, ParsedAttributes], ...]  # longest first
+    _seen: dict[str, ParsedAttributes | None] = field(default_factory=dict, compare=False)
+
+    def meaning(self, text: str) -> ParsedAttributes | None:
+        """What a cell says: NOTHING if it says unknown, and None if it matches nothing."""
+        if text in self._seen:
+            return self._seen[text]
+        found = self._interpret(text.strip())
+        if len(self._seen) < _REMEMBERED:
+            self._seen[text] = found
+        return found
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_seen": {}}  # another thread may be adding to it
+
+    def _interpret(self, text: str) -> ParsedAttributes | None:
+        if len(text) > MAX_CELL_CHARACTERS:
+            return None
+        for spelling in (text, text.casefold(), re.sub(r"[.,]0+$", "", text)):
+            if spelling in self.own:
+                return self.own[spelling]
+        if self.attribute in _PARSERS:
+            found = _PARSERS[self.attribute](text) if len(text) <= _LONGEST_NUMBER else None
+            found = found or (None if re.search(r"\d", text) else self.words.get(fold(text)))
+        else:
+            found = self.words.get(fold(text))
+        if found is not None:
+            return found
+        if says_unknown(text):
+            return NOTHING
+        if self.attribute in ("system", "taxonomy"):
+            return self._structure(text)
+        return self._uses(text) if self.attribute == "use" else self._look_up(text)
+
+    def _look_up(self, text: str) -> ParsedAttributes | None:
+        folded = fold(text)
+        if folded in self.words and self.attribute not in _PARSERS:
+            return self.words[folded]
+        return next((facts for stem, facts in self.stems if folded.startswith(stem)), None)
+
+    def _structure(self, text: str) -> ParsedAttributes | None:
+        # One letter may be any register's code: S for stone, or C for a vulnerability class.
+        if len(text) > 1 or (self.attribute == "taxonomy" and text in "WS"):
+            found = parse_gem(text)
+            if found is not None and (found.systems != UNKNOWN or not self._look_up(text)):
+                return found
+        if labelled := re.fullmatch(r"(\d+)\s*[-–:]\s*(\D.*)", text):  # "1 - opeka"
+            return self._look_up(labelled[2])
+        parts = [self._look_up(part) for part in re.split(r"[;|/+]", text)]
+        if None in parts or any(facts and facts.systems == UNKNOWN for facts in parts):
+            return None
+        if len(parts) == 1:
+            return parts[0]
+        return ParsedAttributes(systems=reduce(or_, (facts.systems for facts in parts if facts)))
+
+    def _uses(self, text: str) -> ParsedAttributes | None:
+        """A list of uses. A register's labels can hold commas too, so not every part must match."""
+        parts = dict.fromkeys(self._look_up(part) for part in re.split(r"[;,|/+&\n]| - ", text))
+        found = [facts for facts in parts if facts is not None and facts != NOTHING]
+        if len(found) < 2:
+            return found[0] if found else None
+        # Of several possible uses, the first stands for all.
+        masks = (f.uses if f.uses != UNKNOWN else f.possible_uses & -f.possible_uses for f in found)
+        return ParsedAttributes(uses=reduce(or_, masks))
+
+
+def build_glossary(
+    attribute: str,
+    column: str,
+    vocabularies: Sequence[Vocabulary],
+    own: Mapping[str, str | float],
+) -> Glossary:
+    """Gather the meanings for a column. The settings come first, then each vocabulary in turn."""
+    kind = "system" if attribute == "taxonomy" else attribute
+    words: dict[str, ParsedAttributes] = {}
+    for vocabulary in reversed(vocabularies):
+        words |= vocabulary.values.get(kind, {})
+        named = vocabulary.columns.get(attribute, ())
+        if fold_name(column) in named or any(is_cut_short(column, word) for word in named):
+            words |= vocabulary.codes.get(kind, {})
+    words |= {fold(word): parse_meaning(kind, word) for word in own_words(kind)}
+    stems = [(word.rstrip("*"), facts) for word, facts in words.items() if word.endswith("*")]
+    chosen = {}
+    for text, meaning in own.items():
+        facts = check_meaning(attribute, meaning, f"values.{attribute}")
+        chosen[text.strip()] = facts
+        chosen.setdefault(text.strip().casefold(), facts)
+    return Glossary(attribute, chosen, words, tuple(sorted(stems, key=lambda s: -len(s[0]))))

@@ -1,1 +1,0 @@
-"""Reading and writing files safely, whatever they hold."""

@@ -1,0 +1,127 @@
+"""Picking the reader for a file, and the hazard or shaking out of a folder that holds more.
+
+To add a format, write its reader and list it here.
+"""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from seisregion.core.errors import InputError
+from seisregion.core.notes import Note
+from seisregion.hazard.formats import named_maps, national_grids, openquake, shakemap
+from seisregion.hazard.formats.openquake import without_superseded
+from seisregion.hazard.formats.tables import (
+    TABLE_SUFFIXES,
+    VECTOR_SUFFIXES,
+    GriddedTable,
+    read_gridded_table,
+)
+from seisregion.hazard.labels import parse_label
+from seisregion.hazard.maps import HazardData, UnrecognisedError, join_hazard_data, with_files
+from seisregion.hazard.rasters import RASTER_SUFFIXES
+from seisregion.hazard.settings import FileMetadata
+from seisregion.io.tables import SHEET_SUFFIXES
+from seisregion.io.text import open_file
+
+# Tried in turn; each returns None for a table that is not its own.
+TABLE_FORMATS: tuple[Callable[[GriddedTable], HazardData | None], ...] = (
+    national_grids.read_italian_grid,
+    national_grids.read_turkish_grid,
+    openquake.read_curves,
+    openquake.read_maps,
+    named_maps.read_table_maps,
+)
+
+MAX_FOLDER_FILES = 10_000
+
+_HEAD_BYTES = 16_384
+_TABLE_WORDS = re.compile(rb"poe-|pga|sa[(_]?\d|\dag\b")
+_COORDINATE_WORDS = re.compile(rb"\blon|\blng|boylam|easting|\bx\b")
+_HAZARD_NAMES = re.compile(r"hazard|shak|grid")
+
+
+def _read_table(path: Path, stated: FileMetadata) -> HazardData:
+    sheet = read_gridded_table(path, stated)
+    for read in TABLE_FORMATS:
+        if (contents := read(sheet)) is not None:
+            return with_files(contents, path, notes=sheet.table.notes)
+    raise UnrecognisedError(
+        f"{path} has no column that is named for an intensity measure, such as PGA_475 or "
+        f"SA(0.3)_2475. Its columns are: {', '.join(sheet.table.names[:12])}. Rename them, or say "
+        "what they hold in a hazard description."
+    )
+
+
+FILE_FORMATS: tuple[tuple[tuple[str, ...], Callable[[Path, FileMetadata], HazardData]], ...] = (
+    (RASTER_SUFFIXES, named_maps.read_raster_maps),
+    (TABLE_SUFFIXES + VECTOR_SUFFIXES, _read_table),
+    ((".xml", ".zip"), shakemap.read_grid),
+)
+
+
+def read_file(path: Path, stated: FileMetadata) -> HazardData:
+    """Read one file that says for itself what it holds."""
+    if not path.is_file():
+        raise InputError(f"There is no file or folder {path}. Check the path.")
+    for suffixes, read in FILE_FORMATS:
+        if path.suffix.lower() in suffixes:
+            return read(path, stated)
+    known = ", ".join(suffix for suffixes, _ in FILE_FORMATS for suffix in suffixes)
+    raise UnrecognisedError(
+        f"{path} is not a kind of file that holds hazard or shaking. Give a folder, a hazard "
+        f"description (.toml), or one of: {known}."
+    )
+
+
+def read_path(path: Path, stated: FileMetadata) -> HazardData:
+    """Read a file, or every file of hazard or shaking in a folder."""
+    if not path.is_dir():
+        return read_file(path, stated)
+    parts, unread = [], []
+    for file in without_superseded(_files_in(path)):
+        if _may_hold_hazard(file):
+            try:
+                parts.append(read_file(file, stated))
+            except UnrecognisedError:
+                unread.append(file.name)
+    left_out = ", ".join(unread[:8]) + (", ..." if len(unread) > 8 else "")
+    if not parts:
+        raise InputError(
+            f"The folder {path} holds no hazard or shaking that can be recognised"
+            f"{f' (not in {left_out})' if unread else ''}. Name rasters like PGA_475.tif or "
+            "SA(0.3)_2475.tif (PGA.tif for one earthquake), or write a hazard description."
+        )
+    text = f"These files in {path.name} name no intensity measure and were left out: {left_out}."
+    return with_files(join_hazard_data(parts), notes=(Note("hazard", text),) if unread else ())
+
+
+def _files_in(folder: Path) -> list[Path]:
+    try:
+        entries = [path for path in folder.iterdir() if not path.name.startswith((".", "~$"))]
+    except OSError as error:
+        raise InputError(
+            f"{folder} can't be read: {error.strerror}. Check its permissions."
+        ) from None
+    if len(entries) > MAX_FOLDER_FILES:
+        raise InputError(
+            f"{folder} holds {len(entries):,} files, and the limit is {MAX_FOLDER_FILES:,}. "
+            "Put the hazard in a folder of its own."
+        )
+    return sorted(path for path in entries if not path.is_dir())
+
+
+def _may_hold_hazard(path: Path) -> bool:
+    """A quick look, so that a large table of buildings in the same folder is not read."""
+    suffix, names_measure = path.suffix.lower(), parse_label(path.stem).measure is not None
+    if suffix in RASTER_SUFFIXES:
+        return True
+    if suffix in (*SHEET_SUFFIXES, *VECTOR_SUFFIXES, ".zip"):
+        return names_measure or bool(_HAZARD_NAMES.search(path.stem.lower()))
+    if suffix not in (*TABLE_SUFFIXES, ".xml"):
+        return False
+    with open_file(path) as stream:
+        head = stream.read(_HEAD_BYTES).replace(b"\0", b"").lower()
+    if suffix == ".xml":
+        return b"<shakemap_grid" in head and not path.name.startswith("rock")
+    return bool((names_measure or _TABLE_WORDS.search(head)) and _COORDINATE_WORDS.search(head))

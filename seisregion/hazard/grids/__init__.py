@@ -1,1 +1,0 @@
-"""Finding the raster cell, grid node or polygon that holds each building."""

@@ -1,0 +1,218 @@
+"""What hazard files hold: maps of one intensity for each cell, and the sources of whole curves."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.curves import HazardCurves
+from seisregion.core.errors import InputError
+from seisregion.core.notes import Note
+from seisregion.core.vocabulary import OK, measure_period_s
+from seisregion.hazard.curves import (
+    NO_HAZARD,
+    CheckedCurves,
+    curves_from_maps,
+    curves_from_probabilities,
+    take_sites,
+)
+from seisregion.hazard.grids import ArrayLayer, Everywhere, Grid, MapLayer
+from seisregion.hazard.labels import (
+    UNITS,
+    MapLabel,
+    greatest_plausible_g,
+    return_period_years,
+    to_g,
+)
+from seisregion.hazard.settings import FileMetadata
+
+_STATED_UNIT_LATITUDE = 4.0  # how far past the plausible a value may go if its unit is stated
+_DOUBTFUL_SHARE = 0.5  # of the greatest plausible value
+DOUBTFUL_UNIT = Note(
+    "hazard",
+    "A map states no unit and was read as g, which makes it as high as any in the world. "
+    "If it is in m/s² or g/10, set hazard_unit.",
+    warning=True,
+)
+
+
+class UnrecognisedError(InputError):
+    """A file that holds no hazard or shaking that can be made out. A folder may have such."""
+
+
+@dataclass(frozen=True)
+class IntensityMap:
+    """One measure's level at a return period, or in one earthquake; or the spread of that."""
+
+    measure: str
+    layer: MapLayer
+    source: str  # the file, and the band or column
+    return_period_years: float | None = None
+    unit: str | None = None
+    includes_soil: bool = False
+    slope: float | None = None
+    is_spread: bool = False
+
+    def level_g(self, cells: Ints) -> Floats:
+        """The levels in these cells. Refuses values that can hardly be in the unit."""
+        values = self.layer.read(cells)
+        level_g = to_g(values, self.unit or "g")
+        limit_g = self._limit_g * (_STATED_UNIT_LATITUDE if self.unit else 1)
+        if (level_g > limit_g).any():
+            stated = "is said to be" if self.unit else "states no unit, and can't be"
+            raise InputError(
+                f"{self.source} {stated} in {self.unit or 'g'}: it has the value "
+                f"{np.nanmax(values):.4g}, and {self.measure} above {limit_g:.2g} g is not "
+                f"plausible there. State the right unit ({', '.join(UNITS)}) as hazard_unit in "
+                "the settings, or as unit in a hazard description."
+            )
+        return level_g
+
+    def is_doubtful(self, level_g: Floats) -> Flags:
+        """Where levels with no stated unit can be in g, but only just."""
+        return (level_g > _DOUBTFUL_SHARE * self._limit_g) & (self.unit is None)
+
+    @property
+    def _limit_g(self) -> float:
+        return greatest_plausible_g(measure_period_s(self.measure), self.return_period_years)
+
+
+class CurveSource(Protocol):
+    """One measure's hazard curves, wherever its grids reach."""
+
+    @property
+    def measure(self) -> str: ...
+
+    @property
+    def source(self) -> str: ...
+
+    @property
+    def includes_soil(self) -> bool: ...
+
+    @property
+    def grids(self) -> tuple[Grid, ...]: ...
+
+    def curves(self, cells: Mapping[Grid, Ints]) -> CheckedCurves:
+        """The curves of the sites that lie in these cells."""
+
+
+@dataclass(frozen=True)
+class HazardData:
+    """All that some files hold."""
+
+    maps: tuple[IntensityMap, ...] = ()
+    curves: tuple[CurveSource, ...] = ()
+    files: tuple[Path, ...] = ()
+    notes: tuple[Note, ...] = ()
+    event: str | None = None  # the earthquake, where a file names one
+
+
+def join_hazard_data(parts: Iterable[HazardData]) -> HazardData:
+    """Put together what several files hold."""
+    parts = list(parts)
+    return HazardData(
+        maps=tuple(one for part in parts for one in part.maps),
+        curves=tuple(one for part in parts for one in part.curves),
+        files=tuple(dict.fromkeys(path for part in parts for path in part.files)),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        event=next((part.event for part in parts if part.event), None),
+    )
+
+
+def labelled_map(
+    label: MapLabel, layer: MapLayer, source: str, stated: FileMetadata
+) -> IntensityMap:
+    """The map that a label with a measure describes."""
+    assert label.measure is not None
+    period_years = label.return_period_years
+    if period_years is None and label.probability is not None:
+        if stated.investigation_time_years is None:
+            raise InputError(
+                f"{source} is for a probability of {label.probability:g}, but doesn't say in how "
+                "many years. Put the return period in its name instead, or state "
+                "investigation_time_years in a hazard description."
+            )
+        period_years = return_period_years(label.probability, stated.investigation_time_years)
+    if period_years is None and label.is_ambiguous:
+        raise InputError(
+            f"{source} has several numbers in its name, and any may be the return period. "
+            "Mark it, as in PGA_475yr, or state it in a hazard description."
+        )
+    return IntensityMap(
+        measure=label.measure,
+        layer=layer,
+        source=source,
+        return_period_years=period_years,
+        unit=label.unit or stated.unit,
+        includes_soil=bool(stated.includes_soil),
+        slope=stated.slope,
+        is_spread=label.is_spread,
+    )
+
+
+def with_files(contents: HazardData, *files: Path, notes: tuple[Note, ...] = ()) -> HazardData:
+    """Contents that also came from these files."""
+    return replace(contents, files=(*files, *contents.files), notes=notes + contents.notes)
+
+
+@dataclass(frozen=True, eq=False)
+class OneCurve:
+    """The same curve for every site."""
+
+    measure: str
+    source: str
+    includes_soil: bool
+    curve: HazardCurves
+    grids: tuple[Grid, ...] = (Everywhere(),)
+
+    def curves(self, cells: Mapping[Grid, Ints]) -> CheckedCurves:
+        curves = take_sites(self.curve, cells[self.grids[0]])
+        status = np.full(len(curves.end_g), OK)
+        return CheckedCurves(curves, status, {NO_HAZARD: curves.point_count == 0})
+
+
+@dataclass(frozen=True)
+class MapStack:
+    """Maps of one measure at rising return periods, each on its own grid."""
+
+    measure: str
+    source: str
+    includes_soil: bool
+    maps: tuple[IntensityMap, ...]
+    slope: float  # used where there is a single map
+
+    @property
+    def grids(self) -> tuple[Grid, ...]:
+        return tuple(dict.fromkeys(one.layer.grid for one in self.maps))
+
+    def curves(self, cells: Mapping[Grid, Ints]) -> CheckedCurves:
+        level_g = np.column_stack([one.level_g(cells[one.layer.grid]) for one in self.maps])
+        checked = curves_from_maps(
+            level_g,
+            np.array([one.return_period_years for one in self.maps]),
+            self.slope,
+            zero_is_low=all(isinstance(one.layer, ArrayLayer) for one in self.maps),
+        )
+        doubtful = [one.is_doubtful(level_g[:, i]) for i, one in enumerate(self.maps)]
+        findings = checked.findings | {DOUBTFUL_UNIT: np.logical_or.reduce(doubtful)}
+        return CheckedCurves(checked.curves, checked.status, findings)
+
+
+@dataclass(frozen=True, eq=False)
+class ProbabilityTable:
+    """For each cell, the probabilities of exceeding rising levels in some years."""
+
+    measure: str
+    source: str
+    includes_soil: bool
+    grids: tuple[Grid]
+    level_g: Floats
+    probability: Floats  # [cell, level]
+    years: float
+
+    def curves(self, cells: Mapping[Grid, Ints]) -> CheckedCurves:
+        probability = self.probability[cells[self.grids[0]]]
+        return curves_from_probabilities(self.level_g, probability, self.years)

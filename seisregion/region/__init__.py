@@ -1,1 +1,0 @@
-"""The dask pipelines, and the run folder."""

@@ -1,0 +1,1 @@
+"""Annual rates, deaths and losses under a probabilistic hazard. Start at `job`."""

@@ -1,0 +1,216 @@
+"""The job of `assess`: annual rates, deaths and losses under a probabilistic hazard."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from seisregion import consequences, risk
+from seisregion.core.arrays import Bounds, Floats, take_or_nan
+from seisregion.core.countries import find_country
+from seisregion.core.curves import HazardCurves
+from seisregion.core.notes import Note
+from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, OK, STATES, measure_period_s
+from seisregion.exposure import Buildings
+from seisregion.hazard import Hazard, level_at_rate
+from seisregion.regional.assessment.rates import (
+    COMPILED_FROM_ROWS,
+    SURVEYED_TRAITS,
+    MixRisk,
+    mix_risk,
+)
+from seisregion.regional.exposed import ExposedBuildings, expose
+from seisregion.regional.pipeline import Partition, PartitionResult
+from seisregion.regional.result_rows import figures
+from seisregion.regional.risk_inputs import RiskInputs, write_risk_inputs
+from seisregion.regional.settings import Settings
+from seisregion.vulnerability.classes import FragilityClasses
+
+DEATH_COLUMNS = ("annual_deaths", "annual_deaths_esrm20", "annual_deaths_all_down")
+_SUMMED = ("occupants_peak", "occupants_mean", *DEATH_COLUMNS, "value", "annual_loss")
+_MOSTLY = 0.5
+
+
+@dataclass(frozen=True)
+class AssessmentJob:
+    """Hazard and classes, ready to meet each partition of buildings."""
+
+    hazard: Hazard
+    classes: FragilityClasses
+    settings: Settings
+
+    rank_by: ClassVar[tuple[str, str]] = ("annual_deaths", "collapse_rate")
+    top_lists: ClassVar[Mapping[str, str]] = {"site_visits": "visit_value"}
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return (*self.hazard.files, *self.classes.files)
+
+    @property
+    def bounds_lonlat(self) -> Bounds | None:
+        return self.hazard.bounds_lonlat
+
+    @property
+    def shown_measure(self) -> str:
+        """The measure of the column `hazard_475_g`: PGA, or else the shortest period."""
+        return min(self.hazard.measures, key=measure_period_s)
+
+    def evaluate(self, buildings: Buildings, partition: Partition) -> PartitionResult:
+        measures = tuple(sorted({self.shown_measure, *self.classes.fragility.measures}))
+        sites = self.hazard.sample(
+            buildings.lon, buildings.lat, buildings.soil, buildings.vs30_m_s, measures
+        )
+        rock_pga_g = take_or_nan(sites.rock_pga_475_g, sites.site)
+        site_zone = find_country(self.settings.country).zone(rock_pga_g)
+        exposure = expose(
+            buildings,
+            self.classes,
+            self.settings,
+            site_status=sites.status,
+            site_zone=site_zone,
+            soil=sites.soil,
+            soil_assumed=sites.soil_assumed,
+        )
+        assessed = exposure.status == OK
+        basis = RiskInputs(
+            first_row=buildings.first_row,
+            site=np.where(assessed, sites.site, -1),
+            mix=exposure.mix,
+            zone=exposure.zone,
+            curves={name: self._bounded(curves) for name, curves in sites.curves.items()},
+            rock_pga_475_g=sites.rock_pga_475_g,
+            mixes=exposure.mixes,
+        )
+        write_risk_inputs(basis, partition.folder, partition.index)
+        compiled = partition.layer_rows >= COMPILED_FROM_ROWS and not self.classes.from_user
+        mixed = mix_risk(
+            basis,
+            self.classes.fragility,
+            exposure.casualties,
+            assumed=exposure.assumed,
+            compiled=compiled,
+        )
+        level_g = level_at_rate(sites.curves[self.shown_measure], 1 / DESIGN_RETURN_PERIOD_YEARS)
+        values = {"hazard_475_g": take_or_nan(level_g, sites.site)}
+        values |= _figures(buildings, exposure, mixed, self.settings)
+
+        notes = [*exposure.notes, *sites.notes, *_figure_notes(values, mixed, assessed)]
+        if not self.classes.from_user:
+            notes += _zone_notes(rock_pga_g[assessed & (buildings.zone < 0)])
+        return PartitionResult(
+            columns=exposure.columns | {n: figures(v, exposure.status) for n, v in values.items()},
+            status=exposure.status,
+            assumed=exposure.assumed,
+            totals=_totals(buildings.number, values, mixed, assessed),
+            notes=notes,
+        )
+
+    def _bounded(self, curves: HazardCurves) -> HazardCurves:
+        if self.settings.max_return_period is None:
+            return curves
+        return replace(curves, end_g=level_at_rate(curves, 1 / self.settings.max_return_period))
+
+
+def summary_totals(sums: Mapping[str, Any]) -> dict[str, Any]:
+    """The summary's `totals` and `uncertainty`, from the sums over all partitions."""
+    totals = {name: value for name, value in sums.items() if name != "spread"}
+    deaths = [totals[name] for name in DEATH_COLUMNS]
+    totals |= {"annual_deaths_low": min(deaths), "annual_deaths_high": max(deaths)}
+    spread = dict(sums["spread"])
+    whole = spread.pop("all")
+    shares = {name: part / whole for name, part in spread.items() if part > 1e-9 * whole > 0}
+    return {
+        "totals": totals,
+        "uncertainty": dict(sorted(shares.items(), key=lambda item: -item[1])),
+    }
+
+
+def _figures(
+    buildings: Buildings, exposure: ExposedBuildings, mixed: MixRisk, settings: Settings
+) -> dict[str, Floats]:
+    rate, people = mixed.state_rates[:, -1], exposure.people
+    with np.errstate(divide="ignore", invalid="ignore"):
+        peak_each = np.where(buildings.number > 0, people.peak / buildings.number, 0.0)
+    target = risk.target_rates(settings.target, peak_each, buildings.use)
+    repair = consequences.expected_share(mixed.state_rates, consequences.repair_shares(settings))
+    lesser_states = {
+        f"{state}_rate": np.where(mixed.has_state[:, i] == 1, mixed.state_rates[:, i], np.nan)
+        for i, state in enumerate(STATES[:-1])
+    }
+    return {
+        "collapse_rate": rate,
+        "collapse_probability_50y": risk.probability_in(rate, 50),
+        "reliability_index": risk.reliability_index(rate),
+        "collapse_rate_low": mixed.collapse_rate_low,
+        "collapse_rate_high": mixed.collapse_rate_high,
+        "extrapolated_share": mixed.extrapolated_share,
+        **lesser_states,
+        "occupants_peak": people.peak,
+        "occupants_mean": people.mean,
+        "deaths_if_collapse": people.mean * mixed.lethality,
+        "full_collapse_share": mixed.full_collapse_share,
+        "annual_deaths": people.mean * mixed.individual_risk,
+        "annual_deaths_esrm20": people.mean * mixed.individual_risk_esrm20,
+        "annual_deaths_all_down": people.mean * mixed.individual_risk_all_down,
+        "individual_risk": mixed.individual_risk,
+        "value": exposure.value,
+        "annual_loss": exposure.value * repair,
+        "target_rate": target,
+        "target_ratio": rate / target,
+        "visit_value": people.mean * mixed.individual_risk_spread,
+    }
+
+
+def _totals(
+    number: Floats, values: Mapping[str, Floats], mixed: MixRisk, assessed: np.ndarray
+) -> dict[str, Any]:
+    def total(column: Floats) -> float:
+        return float(np.nansum(column[assessed]))
+
+    explained = mixed.explained_spread.T * values["occupants_mean"]
+    return {
+        "buildings": float(np.nansum(number)),
+        "assessed": total(number),
+        "annual_collapses": total(number * values["collapse_rate"]),
+        "over_target": total(number * (values["target_ratio"] > 1)),
+        **{name: total(values[name]) for name in _SUMMED},
+        "spread": {"all": total(values["visit_value"])}
+        | dict(zip(SURVEYED_TRAITS, map(total, explained), strict=True)),
+    }
+
+
+def _zone_notes(rock_pga_g: Floats) -> list[Note]:
+    without_pga = int(np.isnan(rock_pga_g).sum())
+    subject = "The seismic zone that a building was designed for"
+    return [
+        Note(
+            "zone",
+            f"{subject} follows today's 475-year PGA on rock. If the town was zoned lower or "
+            "later, its buildings are weaker: give a `zone` column.",
+            len(rock_pga_g) - without_pga,
+        ),
+        Note("zone", f"{subject} is taken as the middle one: the hazard has no PGA.", without_pga),
+    ]
+
+
+def _figure_notes(values: Mapping[str, Floats], mixed: MixRisk, assessed: np.ndarray) -> list[Note]:
+    extrapolated = assessed & (values["extrapolated_share"] > _MOSTLY)
+    lacks_states = assessed & (mixed.has_state < 1).any(axis=1)
+    return [
+        Note(
+            "hazard",
+            "Over half of the collapse rate comes from beyond the hazard levels given, where the "
+            "curve was extended as a power law. Hazard at more return periods would firm it up.",
+            int(extrapolated.sum()),
+            warning=True,
+        ),
+        Note(
+            "fragility",
+            "The fragility lacks some damage states. Their rates are empty, and the repair cost "
+            "leaves them out, so it is too low.",
+            int(lacks_states.sum()),
+            warning=True,
+        ),
+    ]

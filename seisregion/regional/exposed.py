@@ -1,0 +1,133 @@
+"""What is exposed at each site: its classes, its people, their casualty factors, and its value."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from seisregion import consequences
+from seisregion.consequences import SMALL_BUILDING_M2, ConsequenceSettings, casualty_factors
+from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.curves import Candidates, Mixes, Traits
+from seisregion.core.notes import Note
+from seisregion.core.vocabulary import NO_FRAGILITY, OK, assumed_bit
+from seisregion.exposure import Buildings
+from seisregion.regional.result_rows import attribute_columns, likeliest_class
+from seisregion.regional.settings import Settings
+from seisregion.vulnerability.classes import FragilityClasses
+
+
+@dataclass(frozen=True)
+class CasualtyTable:
+    """Rows of factors. Buildings with the same key use the same rows; see `rows`."""
+
+    key: Ints
+    by_class: bool
+    lethality: Floats
+    full_collapse_share: Floats
+    esrm20_death_share: Floats
+    injured_share: Floats  # [row, state]
+
+    def rows(self, buildings: Ints, classes: Ints) -> Ints:
+        """The row for each pair of a building and a class."""
+        return self.key[buildings] + classes if self.by_class else self.key[buildings]
+
+
+def casualties_by_class(
+    traits: Traits, area_each_m2: Floats, settings: ConsequenceSettings
+) -> CasualtyTable:
+    """Factors that follow the class, for archetypes."""
+    factors = casualty_factors(traits, settings)
+    size_matters = not np.array_equal(factors.lethality, factors.lethality_small)
+    return CasualtyTable(
+        key=(size_matters & (area_each_m2 <= SMALL_BUILDING_M2)) * len(traits.system),
+        by_class=True,
+        lethality=np.concatenate([factors.lethality, factors.lethality_small]),
+        full_collapse_share=np.tile(factors.full_collapse_share, 2),
+        esrm20_death_share=np.tile(factors.esrm20_death_share, 2),
+        injured_share=np.tile(factors.injured_share, (2, 1)),
+    )
+
+
+def casualties_by_building(
+    candidates: Candidates, profile: Ints, area_each_m2: Floats, settings: ConsequenceSettings
+) -> CasualtyTable:
+    """Factors that follow what the layer says of a building, for a user's own curves."""
+    factors = casualty_factors(candidates.traits, settings)
+
+    def mean(values: Floats) -> Floats:
+        return np.add.reduceat((values.T * candidates.weight).T, candidates.offsets[:-1])
+
+    share = mean(factors.full_collapse_share)
+    lethality = [
+        np.divide(mean(factors.full_collapse_share * each), share, mean(each), where=share > 0)
+        for each in (factors.lethality, factors.lethality_small)
+    ]
+    size_matters = not np.array_equal(lethality[0], lethality[1])
+    return CasualtyTable(
+        key=profile + (size_matters & (area_each_m2 <= SMALL_BUILDING_M2)) * len(share),
+        by_class=False,
+        lethality=np.concatenate(lethality),
+        full_collapse_share=np.tile(share, 2),
+        esrm20_death_share=np.tile(mean(factors.esrm20_death_share), 2),
+        injured_share=np.tile(mean(factors.injured_share), (2, 1)),
+    )
+
+
+@dataclass(frozen=True)
+class ExposedBuildings:
+    """The part of a partition's result that assessments and scenarios have in common."""
+
+    status: Ints
+    mix: Ints  # -1 where the status is not OK
+    mixes: Mixes
+    zone: Ints
+    casualties: CasualtyTable
+    people: consequences.People
+    value: Floats
+    assumed: Ints
+    columns: dict[str, pa.Array]  # from `id` to `soil`
+    notes: tuple[Note, ...]
+
+
+def expose(
+    buildings: Buildings,
+    classes: FragilityClasses,
+    settings: Settings,
+    *,
+    site_status: Ints,
+    site_zone: Ints,
+    soil: Ints,
+    soil_assumed: Flags,
+) -> ExposedBuildings:
+    """Give each building its classes and people. The `site_` arrays have a row for each."""
+    zone = np.where(buildings.zone >= 0, buildings.zone, site_zone)
+    assigned = classes.assign(buildings.candidates, buildings.profile, zone, buildings.taxonomy)
+    status = np.where(buildings.status != OK, buildings.status, site_status)
+    status[(status == OK) & (assigned.mix < 0)] = NO_FRAGILITY
+    assumed = buildings.assumed | assigned.nearest * assumed_bit("archetype")
+    assumed |= soil_assumed * assumed_bit("soil")
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        area_each_m2 = buildings.floor_area_m2 / buildings.number
+    if classes.from_user:
+        casualties = casualties_by_building(
+            buildings.candidates, buildings.profile, area_each_m2, settings
+        )
+    else:
+        casualties = casualties_by_class(classes.fragility.traits, area_each_m2, settings)
+    archetype = likeliest_class(classes.fragility, assigned.mixes, assigned.mix, buildings)
+    return ExposedBuildings(
+        status=status,
+        mix=np.where(status == OK, assigned.mix, -1),
+        mixes=assigned.mixes,
+        zone=zone,
+        casualties=casualties,
+        people=consequences.people(
+            buildings.use_area_m2, buildings.occupants, settings, buildings.use
+        ),
+        value=consequences.replacement_value(buildings.use_area_m2, buildings.value, settings),
+        assumed=assumed,
+        columns=attribute_columns(buildings, status, archetype, soil, assumed),
+        notes=(*buildings.notes, *assigned.notes),
+    )

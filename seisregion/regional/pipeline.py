@@ -1,0 +1,252 @@
+"""Take a layer through a job, partition by partition, into a run folder.
+
+The stages are: read and survey the layer; evaluate each partition; rank; write. Workers hand
+rows to each other through files beside the output, and only small summaries reach the client.
+Every task can be run twice, as dask does when a worker dies.
+"""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+import pyarrow as pa
+from dask import delayed
+
+import seisregion
+from seisregion import exposure
+from seisregion.core.arrays import Bounds, Ints
+from seisregion.core.countries import find_country
+from seisregion.core.errors import InputError
+from seisregion.core.notes import Note, Progress, merge_notes
+from seisregion.core.vocabulary import ASSUMABLE, STATUSES, assumed_bit
+from seisregion.regional import result_rows
+from seisregion.regional.cluster import compute, require_shared_paths, shared
+from seisregion.regional.result_rows import result_table
+from seisregion.regional.risk_inputs import DISTRICTS, RISK_INPUTS
+from seisregion.regional.run_folder import RUN_VERSION, describe_file, refuse_to_overwrite
+from seisregion.regional.settings import Settings
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+REASONS = {
+    "no_geometry": "they have no location",
+    "invalid_geometry": "their geometry could not be mended",
+    "outside_hazard": "the hazard has no value where they stand",
+    "invalid_hazard": "the hazard values where they stand are unusable",
+    "no_fragility": "no fragility curve matches their taxonomy",
+}
+
+
+def unassessed_notes(statuses: Mapping[str, int]) -> list[Note]:
+    """A warning for each reason why rows have no figures."""
+    return [
+        Note(
+            "status",
+            f"Some buildings have the status {status}: {reason}. Their risk is unknown, not zero, "
+            "and is left out of the totals.",
+            statuses[status],
+            warning=True,
+        )
+        for status, reason in REASONS.items()
+        if statuses.get(status)
+    ]
+
+
+def refuse_if_none_assessed(
+    statuses: Mapping[str, int],
+    layer_name: str,
+    layer_bounds: Bounds | None,
+    hazard_bounds: Bounds | None,
+    notes: Sequence[Note],
+) -> None:
+    """Stop a run in which no building has a figure, and say why."""
+    if statuses.get("ok"):
+        return
+    counted = [f"for {n:,}, {REASONS[status]}" for status, n in statuses.items() if n]
+    message = f"None of the buildings in {layer_name} could be assessed: {'; '.join(counted)}."
+    if statuses.get("outside_hazard") and layer_bounds and hazard_bounds:
+        message += (
+            f" The buildings lie within {_extent(layer_bounds)}; the hazard covers "
+            f"{_extent(hazard_bounds)}. Give hazard for this area, or check the CRS (--crs)."
+        )
+    else:
+        topics = ("hazard", "fragility", "taxonomy", "geometry")
+        message += "".join(f" {n}" for n in notes if n.warning and n.topic in topics)
+    raise InputError(message)
+
+
+def _extent(bounds: Bounds) -> str:
+    west, south, east, north = bounds
+    return f"longitude {west:.3f} to {east:.3f}, latitude {south:.3f} to {north:.3f}"
+
+
+@dataclass(frozen=True)
+class PartitionResult:
+    """A job's result for one partition."""
+
+    columns: Mapping[str, pa.Array]  # the attributes, then the figures
+    status: Ints
+    assumed: Ints
+    totals: Mapping[str, Any]  # numbers, arrays or mappings of them, that add up over partitions
+    notes: Sequence[Note]
+
+
+@dataclass(frozen=True)
+class Partition:
+    """Where some buildings stand in their run."""
+
+    index: int
+    layer_rows: int
+    folder: Path  # a job may store files in its BASIS
+
+
+class Job(Protocol):
+    """What to work out for each building. It is pickled and sent to the workers."""
+
+    @property
+    def files(self) -> Sequence[Path]:
+        """The input files other than the layer."""
+
+    @property
+    def bounds_lonlat(self) -> Bounds | None:
+        """Where there is hazard or shaking; None for everywhere."""
+
+    @property
+    def rank_by(self) -> tuple[str, str]:
+        """The column to rank by, and the one that breaks its ties."""
+
+    @property
+    def top_lists(self) -> Mapping[str, str]:
+        """Further lists of buildings for the summary: each one's key, and the column to sort by."""
+
+    def evaluate(self, buildings: exposure.Buildings, partition: Partition) -> PartitionResult:
+        """The figures of one partition."""
+
+
+@dataclass(frozen=True)
+class JobResult:
+    """A run whose rows are written. `summary` lacks only the job's own totals, and the notes."""
+
+    summary: dict[str, Any]
+    totals: dict[str, Any]
+    notes: tuple[Note, ...]
+    formats: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _PartitionTotals:
+    totals: Mapping[str, Any]
+    notes: Sequence[Note]
+    statuses: Counter[str]
+    assumed: Counter[str]
+
+
+def run_job(
+    buildings: "Path | str | GeoDataFrame",
+    job: Job,
+    settings: Settings,
+    folder: Path,
+    progress: Progress,
+) -> JobResult:
+    """Write `buildings.parquet`, `basis/` and, if asked, `buildings.csv` into a staged folder.
+
+    Call it inside `cluster.dask_session`.
+    """
+    (folder / RISK_INPUTS).mkdir()
+    with TemporaryDirectory(prefix=".scratch-", dir=folder, ignore_cleanup_errors=True) as name:
+        scratch = Path(name)
+        layer = exposure.open_layer(
+            buildings,
+            settings,
+            scratch,
+            country=find_country(settings.country),
+            rows_per_partition=settings.rows_per_partition,
+            hazard_bounds=job.bounds_lonlat,
+            taxonomy_is_key=settings.fragility is not None,
+        )
+        inputs = list(dict.fromkeys([*layer.files, *job.files]))
+        refuse_to_overwrite(folder.parent, inputs)
+        require_shared_paths([scratch, *inputs])
+        partitions = range(layer.partition_count)
+
+        layer_node = shared(layer)
+        parts = [delayed(exposure.scan_partition)(layer_node, index) for index in partitions]
+        merged = delayed(exposure.merge_scans)(layer_node, parts)
+        checksums = [delayed(describe_file)(path) for path in inputs]
+        survey, *described = compute("Reading buildings", [merged, *checksums], progress, parts)
+        if survey.districts is not None:
+            survey.districts.to_parquet(folder / RISK_INPUTS / DISTRICTS)
+
+        common = (layer_node, shared(survey), shared(job), folder, scratch)
+        tasks = [delayed(_evaluate)(*common, index) for index in partitions]
+        tallies: list[_PartitionTotals] = compute("Working out figures", tasks, progress)
+        statuses = sum((tally.statuses for tally in tallies), Counter[str]())
+        notes = merge_notes([*survey.notes, *(note for t in tallies for note in t.notes)])
+        refuse_if_none_assessed(
+            statuses, layer.name, survey.bounds_lonlat, job.bounds_lonlat, notes
+        )
+
+        formats = settings.formats_for(survey.row_count)
+        tasks = result_rows.writing_tasks(
+            scratch, len(partitions), folder, survey.crs.to_json_dict(), job.top_lists,
+            with_csv="csv" in formats,
+        )  # fmt: skip
+        top_lists = compute("Writing results", tasks, progress)[0]
+
+    assumed = sum((tally.assumed for tally in tallies), Counter[str]())
+    summary = {
+        "format_version": RUN_VERSION,
+        "seisregion_version": seisregion.__version__,
+        "title": settings.title or layer.name,
+        "invented": settings.invented,
+        "rows": survey.row_count,
+        "bounds_lonlat": survey.bounds_lonlat,
+        "status_counts": {name: statuses[name] for name in STATUSES if statuses[name]},
+        "assumed_counts": {name: assumed[name] for name in ASSUMABLE if assumed[name]},
+        **top_lists,
+        "settings": settings.model_dump(mode="json"),
+        "inputs": described,
+    }
+    totals: dict[str, Any] = {}
+    for tally in tallies:
+        totals = _add(totals, tally.totals)
+    return JobResult(summary, totals, (*unassessed_notes(statuses), *notes), formats)
+
+
+def _evaluate(
+    layer: exposure.BuildingLayer,
+    survey: exposure.LayerScan,
+    job: Job,
+    folder: Path,
+    scratch: Path,
+    partition: int,
+) -> _PartitionTotals:
+    buildings = exposure.load_partition(layer, survey, partition)
+    result = job.evaluate(buildings, Partition(partition, survey.row_count, folder))
+    table = result_table(result.columns, buildings)
+    result_rows.store_partition(table, job.rank_by, scratch, partition)
+    statuses = np.bincount(result.status, minlength=len(STATUSES)).tolist()
+    assumed = {
+        name: int(np.count_nonzero(result.assumed & assumed_bit(name))) for name in ASSUMABLE
+    }
+    return _PartitionTotals(
+        result.totals,
+        result.notes,
+        Counter(dict(zip(STATUSES, statuses, strict=True))),
+        Counter(assumed),
+    )
+
+
+def _add(first: Mapping[str, Any], second: Mapping[str, Any]) -> dict[str, Any]:
+    total = dict(first)
+    for key, value in second.items():
+        if isinstance(value, Mapping):
+            total[key] = _add(total.get(key, {}), value)
+        else:
+            total[key] = total.get(key, 0) + value
+    return total

@@ -1,0 +1,236 @@
+"""The rows of `buildings.parquet`: their columns, their ranks, and streaming them to the files."""
+
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from dask import delayed
+from dask.delayed import Delayed
+
+from seisregion.core.arrays import Floats, Ints, expand_ranges, group_rows
+from seisregion.core.curves import FragilitySet, Mixes
+from seisregion.core.vocabulary import ASSUMABLE, OK, SOILS, STATUSES, SYSTEMS, USES, assumed_bit
+from seisregion.exposure import Buildings
+from seisregion.io.csv_writer import join_csv_parts, write_csv_part
+from seisregion.io.output import replaced_file
+from seisregion.regional.cluster import shared
+from seisregion.regional.run_folder import FILE_OF_FORMAT, result_columns
+
+NEAREST_NOTE = "outside the range of the archetypes; the nearest one was used"
+_OWN_PREFIX = "input_"
+
+TOP_ROWS = 10
+_DICTIONARY_BYTES = 1 << 13  # small, so that a column of distinct values soon gives it up
+
+
+def labels(codes: Ints, words: Sequence[str]) -> pa.Array:
+    """Codes as words; empty where the code is negative."""
+    indices = pa.array(codes.astype(np.int32), mask=codes < 0)
+    return pa.DictionaryArray.from_arrays(indices, pa.array(words, pa.string()))
+
+
+def figures(values: Floats, status: Ints) -> pa.Array:
+    """Figures that are empty, never 0, for a building with no result."""
+    return pa.array(values, pa.float64(), mask=(status != OK) | np.isnan(values))
+
+
+def attribute_columns(
+    buildings: Buildings, status: Ints, archetype: pa.Array, soil: Ints, assumed: Ints
+) -> dict[str, pa.Array]:
+    """The columns with which the rows of every kind of run begin."""
+    columns = {"id": buildings.id, "status": labels(status, STATUSES)}
+    for name in ("name", "district"):
+        if getattr(buildings, name) is not None:
+            columns[name] = getattr(buildings, name)
+    example, group = group_rows(assumed)
+    lists = [
+        ", ".join(name for name in ASSUMABLE if mask & assumed_bit(name))
+        for mask in assumed[example].tolist()
+    ]
+    nearest = (assumed & assumed_bit("archetype")) > 0
+    return columns | {
+        "system": labels(buildings.system, SYSTEMS),
+        "storeys": pa.array(buildings.storeys, pa.int32(), mask=buildings.storeys <= 0),
+        "year": pa.array(buildings.year, pa.int32(), mask=buildings.year <= 0),
+        "use": labels(buildings.use, USES),
+        "floor_area_m2": pa.array(buildings.floor_area_m2, pa.float64(), from_pandas=True),
+        "number": pa.array(buildings.number, pa.float64(), from_pandas=True),
+        "archetype": archetype,
+        "assumed": labels(group, lists),
+        "note": labels(nearest.astype(np.int8) - 1, [NEAREST_NOTE]),
+        "soil": labels(soil, SOILS),
+    }
+
+
+def likeliest_class(
+    fragility: FragilitySet, mixes: Mixes, mix: Ints, buildings: Buildings
+) -> pa.Array:
+    """The name of each building's heaviest class, among those that agree with its row."""
+    rows = np.flatnonzero(mix >= 0)
+    system, storeys = buildings.system[rows], buildings.storeys[rows]
+    example, group = group_rows(mix[rows], system, storeys)
+    owner, member = expand_ranges(mixes.offsets, mix[rows][example])
+    classes = mixes.class_index[member]
+    same_system = fragility.traits.system[classes] == system[example][owner]
+    same_storeys = fragility.traits.storeys[classes] == storeys[example][owner]
+    order = np.lexsort((classes, -mixes.weight[member], ~same_storeys, ~same_system, owner))
+    best = classes[order[np.searchsorted(owner, np.arange(len(example)))]]
+    chosen = np.full(len(mix), -1)
+    chosen[rows] = best[group]
+    return labels(chosen, fragility.names)
+
+
+def result_table(columns: Mapping[str, pa.Array], buildings: Buildings) -> pa.Table:
+    """Our columns, an empty `rank`, the user's columns, and the geometry."""
+    table = dict(columns) | {"rank": pa.nulls(len(buildings.id), pa.int64())}
+    own = buildings.own_columns
+    # GeoPackage and Excel users can't tell names apart by case.
+    taken = {name.lower() for name in (*table, "geometry")}
+    theirs = {name.lower() for name in own.column_names}
+    for name, column in zip(own.column_names, own.columns, strict=True):
+        kept = name
+        while kept.lower() in taken or (kept != name and kept.lower() in theirs):
+            kept = _OWN_PREFIX + kept
+        taken.add(kept.lower())
+        table[kept] = column
+    return pa.table(table | {"geometry": buildings.geometry_wkb})
+
+
+def store_partition(
+    table: pa.Table, rank_by: tuple[str, str], scratch: Path, partition: int
+) -> None:
+    """Keep a partition's rows, and apart from them the two columns that ranking needs."""
+    with (
+        replaced_file(_path(scratch, "rows", partition)) as draft,
+        pa.ipc.new_file(str(draft), table.schema) as writer,
+    ):
+        writer.write_table(table)
+    keys = np.stack([table[name].to_numpy() for name in rank_by])
+    _save(_path(scratch, "keys", partition), keys)
+
+
+def writing_tasks(
+    scratch: Path,
+    partitions: int,
+    folder: Path,
+    crs: Mapping[str, Any],
+    top_lists: Mapping[str, str],
+    *,
+    with_csv: bool,
+) -> list[Delayed]:
+    """The tasks that write the rows. The first returns the summary's lists of buildings."""
+    ranked = delayed(_rank)(scratch, partitions)
+    tasks = [delayed(_write_parquet)(ranked, partitions, folder, shared(crs), shared(top_lists))]
+    if with_csv:
+        parts = [delayed(_write_csv_part)(ranked, index) for index in range(partitions)]
+        tasks += [delayed(_join_csv)(ranked, parts, folder), *parts]
+    return tasks
+
+
+def _path(scratch: Path, kind: str, partition: int) -> Path:
+    return scratch / f"result-{kind}-{partition}.bin"
+
+
+def _save(path: Path, array: np.ndarray) -> None:
+    with replaced_file(path) as draft, draft.open("wb") as file:
+        np.save(file, array)
+
+
+def _rank(scratch: Path, partitions: int) -> Path:
+    """Rank 1 is the highest; equal rows keep their input order; 0 marks a row with no figures."""
+    parts = [np.load(_path(scratch, "keys", index)) for index in range(partitions)]
+    ends = np.cumsum([part.shape[1] for part in parts])
+    first, second = np.concatenate(parts, axis=1)
+    del parts
+    order = pc.sort_indices(
+        pa.table({"first": first, "second": second}),
+        [("first", "descending"), ("second", "descending")],
+    ).to_numpy()
+    rank = np.empty(len(first), dtype=np.int64)
+    rank[order] = np.arange(1, len(first) + 1)
+    rank[np.isnan(first)] = 0
+    for index, part in enumerate(np.split(rank, ends[:-1])):
+        _save(_path(scratch, "rank", index), part)
+    return scratch
+
+
+def _ranked_rows(scratch: Path, partition: int) -> pa.Table:
+    table = pa.ipc.open_file(pa.memory_map(str(_path(scratch, "rows", partition)))).read_all()
+    rank = np.load(_path(scratch, "rank", partition))
+    position = table.schema.get_field_index("rank")
+    return table.set_column(position, "rank", pa.array(rank, mask=rank == 0))
+
+
+def _write_parquet(
+    scratch: Path,
+    partitions: int,
+    folder: Path,
+    crs: Mapping[str, Any],
+    top_lists: Mapping[str, str],
+) -> dict[str, list[dict[str, Any]]]:
+    sort_keys = {"worst": ("rank", "ascending")}
+    sort_keys |= {key: (column, "descending") for key, column in top_lists.items()}
+    tops: dict[str, list[pa.Table]] = {key: [] for key in sort_keys}
+    with replaced_file(folder / FILE_OF_FORMAT["parquet"]) as draft, ExitStack() as files:
+        for index in range(partitions):
+            rows = _ranked_rows(scratch, index)
+            if index == 0:
+                schema = _stored_schema(rows, crs)
+                writer = files.enter_context(_parquet_writer(draft, schema))
+            rows = rows.cast(schema)
+            writer.write_table(rows)
+            for key, sort_key in sort_keys.items():
+                tops[key].append(_top(rows.select(result_columns(rows.schema)), sort_key))
+    return {key: _top(pa.concat_tables(tops[key]), sort_keys[key]).to_pylist() for key in tops}
+
+
+def _top(rows: pa.Table, sort_key: tuple[str, str]) -> pa.Table:
+    keys = list(dict([sort_key, ("rank", "ascending")]).items())
+    if not rows.num_rows:
+        return rows
+    top = rows.take(pc.select_k_unstable(rows.select([name for name, _ in keys]), TOP_ROWS, keys))
+    return top.filter(pc.greater(top[sort_key[0]], 0))
+
+
+def _stored_schema(rows: pa.Table, crs: Mapping[str, Any]) -> pa.Schema:
+    ours = result_columns(rows.schema)
+    # Plain text, since pandas would read a dictionary as a categorical, which surprises scripts.
+    fields = [
+        field.with_type(pa.string())
+        if field.name in ours and pa.types.is_dictionary(field.type)
+        else field
+        for field in rows.schema
+    ]
+    geometry = {"encoding": "WKB", "geometry_types": [], "crs": crs}
+    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": geometry}}
+    return pa.schema(fields, metadata={"geo": json.dumps(geo)})
+
+
+def _parquet_writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:
+    repetitive = [name for name in schema.names if name not in ("id", "rank", "geometry")]
+    return pq.ParquetWriter(
+        path,
+        schema,
+        use_dictionary=repetitive,
+        dictionary_pagesize_limit=_DICTIONARY_BYTES,
+        write_statistics=False,
+    )
+
+
+def _write_csv_part(scratch: Path, partition: int) -> bool:
+    rows = _ranked_rows(scratch, partition).drop_columns("geometry")
+    with replaced_file(_path(scratch, "csv", partition)) as draft:
+        return write_csv_part(rows, draft, rounded=result_columns(rows.schema))
+
+
+def _join_csv(scratch: Path, ascii_parts: list[bool], folder: Path) -> None:
+    names = _ranked_rows(scratch, 0).drop_columns("geometry").column_names
+    parts = [_path(scratch, "csv", index) for index in range(len(ascii_parts))]
+    with replaced_file(folder / FILE_OF_FORMAT["csv"]) as draft:
+        join_csv_parts(names, parts, all(ascii_parts), draft)

@@ -1,0 +1,105 @@
+"""What each building's risk is worked out from: its hazard curves, and the classes it may be.
+
+A run folder keeps these under `basis/`, so that later commands need none of the input files. The
+keys in its files are the field names of `core.curves`, which must therefore stay as they are.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seisregion.core.arrays import Floats, Ints
+from seisregion.core.curves import FragilitySet, HazardCurves, Mixes, TabulatedCurve, Traits
+from seisregion.io.output import replaced_file
+
+RISK_INPUTS = "basis"
+DISTRICTS = "districts.parquet"
+_FRAGILITY = "fragility.npz"
+_CURVE_ARRAYS = ("median_g", "beta", "lower_bound_g", "no_damage_below_g", "state_given")
+
+
+@dataclass(frozen=True)
+class RiskInputs:
+    """One partition of a run. A building with no figures has -1 for `site` and `mix`."""
+
+    first_row: int
+    site: Ints  # for each building, into `curves` and `rock_pga_475_g`
+    mix: Ints  # for each building, into `mixes`
+    zone: Ints  # for each building
+    curves: Mapping[str, HazardCurves]  # by measure, with the soil and any upper bound applied
+    rock_pga_475_g: Floats
+    mixes: Mixes
+
+
+def write_risk_inputs(basis: RiskInputs, folder: Path, partition: int) -> None:
+    """Store one partition's basis in a run folder."""
+    arrays: dict[str, Any] = {
+        "first_row": basis.first_row,
+        "site": basis.site.astype(np.int32),
+        "mix": basis.mix.astype(np.int32),
+        "zone": basis.zone.astype(np.int8),
+        "rock_pga_475_g": basis.rock_pga_475_g,
+        "measures": np.array(list(basis.curves), dtype=str),
+        **_flatten("mixes", basis.mixes),
+    }
+    for position, curves in enumerate(basis.curves.values()):
+        arrays |= _flatten(f"curves{position}", curves)
+    with replaced_file(folder / RISK_INPUTS / f"part-{partition:07d}.npz") as draft:
+        np.savez(draft, **arrays)
+
+
+def read_risk_inputs(folder: Path) -> Iterator[RiskInputs]:
+    """The basis of each partition of an assessment, in row order."""
+    for path in sorted((folder / RISK_INPUTS).glob("part-*.npz")):
+        with np.load(path) as stored:
+            yield RiskInputs(
+                first_row=int(stored["first_row"]),
+                site=stored["site"],
+                mix=stored["mix"],
+                zone=stored["zone"],
+                curves={
+                    str(measure): _rebuild(HazardCurves, f"curves{position}", stored)
+                    for position, measure in enumerate(stored["measures"])
+                },
+                rock_pga_475_g=stored["rock_pga_475_g"],
+                mixes=_rebuild(Mixes, "mixes", stored),
+            )
+
+
+def write_fragility(fragility: FragilitySet, folder: Path) -> None:
+    """Store the curves that a run used."""
+    arrays: dict[str, Any] = {name: getattr(fragility, name) for name in _CURVE_ARRAYS}
+    for name in ("names", "measures", "sources"):
+        arrays[name] = np.array(getattr(fragility, name), dtype=str)
+    arrays |= _flatten("traits", fragility.traits)
+    arrays["tabulated"] = np.array(list(fragility.tabulated), dtype=int).reshape(-1, 2)
+    for position, curve in enumerate(fragility.tabulated.values()):
+        arrays |= _flatten(f"tabulated{position}", curve)
+    np.savez_compressed(folder / RISK_INPUTS / _FRAGILITY, **arrays)
+
+
+def read_fragility(folder: Path) -> FragilitySet:
+    """The curves that a run used."""
+    with np.load(folder / RISK_INPUTS / _FRAGILITY) as stored:
+        return FragilitySet(
+            names=tuple(stored["names"].tolist()),
+            measures=tuple(stored["measures"].tolist()),
+            sources=tuple(stored["sources"].tolist()),
+            traits=_rebuild(Traits, "traits", stored),
+            tabulated={
+                (index, state): _rebuild(TabulatedCurve, f"tabulated{position}", stored)
+                for position, (index, state) in enumerate(stored["tabulated"].tolist())
+            },
+            **{name: stored[name] for name in _CURVE_ARRAYS},
+        )
+
+
+def _flatten(prefix: str, record: Any) -> dict[str, Any]:
+    return {f"{prefix}.{field.name}": getattr(record, field.name) for field in fields(record)}
+
+
+def _rebuild(kind: Any, prefix: str, stored: Mapping[str, Any]) -> Any:
+    return kind(**{field.name: stored[f"{prefix}.{field.name}"] for field in fields(kind)})

@@ -1,0 +1,220 @@
+"""A stored run: its files, its format version, and reading it back."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from seisregion.core.curves import FragilitySet
+from seisregion.core.errors import InputError
+from seisregion.core.notes import Note
+from seisregion.io.output import SUMMARY, finish_interrupted_write
+from seisregion.io.toml import check
+from seisregion.regional.risk_inputs import DISTRICTS, RISK_INPUTS, read_fragility
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pyproj import CRS
+
+    from seisregion.regional.settings import Settings
+
+_RASTER_SUFFIXES = {".tif", ".tiff", ".grd", ".nc", ".img", ".asc"}
+_WHOLE_RASTER_BYTES = 64_000_000
+_SAMPLES = 32
+_SAMPLE_BYTES = 16_384
+
+RUN_VERSION = 1
+FILE_OF_FORMAT = {
+    "parquet": "buildings.parquet",
+    "gpkg": "buildings.gpkg",
+    "csv": "buildings.csv",
+    "xlsx": "buildings.xlsx",
+    "map": "map.html",
+    "report": "report.html",
+}
+DISTRICT_TABLE = "districts.csv"
+RUN_FILES = (*FILE_OF_FORMAT.values(), DISTRICT_TABLE, SUMMARY, RISK_INPUTS)
+
+
+def describe_file(path: Path) -> dict[str, str | int]:
+    """A file's path, size and SHA-256.
+
+    Of a large raster a run reads only some windows, so its checksum is of evenly spaced blocks.
+    """
+    size = path.stat().st_size
+    entry: dict[str, str | int] = {"path": str(path.absolute()), "bytes": size}
+    with path.open("rb") as file:
+        if size <= _WHOLE_RASTER_BYTES or path.suffix.lower() not in _RASTER_SUFFIXES:
+            return entry | {"sha256": hashlib.file_digest(file, "sha256").hexdigest()}
+        digest = hashlib.sha256()
+        for sample in range(_SAMPLES):
+            file.seek((size - _SAMPLE_BYTES) * sample // (_SAMPLES - 1))
+            digest.update(file.read(_SAMPLE_BYTES))
+        return entry | {"sha256_of_samples": digest.hexdigest()}
+
+
+@dataclass(frozen=True)
+class Run:
+    """An assessment or a scenario on disk. Its parts are read when first asked for."""
+
+    folder: Path
+    summary: dict[str, Any]
+
+    @property
+    def kind(self) -> str:
+        """Either "assessment" or "scenario"."""
+        return str(self.summary["kind"])
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed or repaired."""
+        return tuple(Note(**note) for note in self.summary["assumptions"])
+
+    @property
+    def parquet(self) -> Path:
+        """The file with one row for each building."""
+        return self.folder / FILE_OF_FORMAT["parquet"]
+
+    @cached_property
+    def schema(self) -> pa.Schema:
+        """The columns' names and types; `geometry` is WKB."""
+        return pq.read_schema(self.parquet)
+
+    @property
+    def result_columns(self) -> list[str]:
+        """The product's own columns."""
+        return result_columns(self.schema)
+
+    def table(self, columns: Sequence[str] | None = None) -> pa.Table:
+        """Whole columns; all of them by default."""
+        with pq.ParquetFile(self.parquet) as file:
+            return file.read(columns)
+
+    def batches(
+        self, columns: Sequence[str] | None = None, rows: int = 65_536
+    ) -> Iterator[pa.RecordBatch]:
+        """The same, some rows at a time."""
+        with pq.ParquetFile(self.parquet, pre_buffer=False) as file:
+            yield from file.iter_batches(rows, columns=columns)
+
+    @cached_property
+    def buildings(self) -> "GeoDataFrame":
+        """Every row and column."""
+        import geopandas
+
+        return geopandas.read_parquet(self.parquet)
+
+    @cached_property
+    def crs(self) -> "CRS":
+        """The CRS of the geometry, which is the input layer's."""
+        from pyproj import CRS
+
+        geo = json.loads(self.schema.metadata[b"geo"])
+        return CRS.from_json_dict(geo["columns"]["geometry"]["crs"])
+
+    @cached_property
+    def fragility(self) -> FragilitySet:
+        """The curves that the `archetype` column names."""
+        return read_fragility(self.folder)
+
+    @cached_property
+    def districts(self) -> "GeoDataFrame | None":
+        """The user's district polygons, if any were given."""
+        path = self.folder / RISK_INPUTS / DISTRICTS
+        if not path.exists():
+            return None
+        import geopandas
+
+        return geopandas.read_parquet(path)
+
+    @cached_property
+    def settings(self) -> "Settings":
+        """The settings that the run was made with."""
+        from seisregion.regional.settings import Settings
+
+        return check(self.summary["settings"], Settings, self.folder / SUMMARY)
+
+
+def result_columns(schema: pa.Schema) -> list[str]:
+    """The columns up to `rank`. The user's follow it, and may have any name."""
+    return list(schema.names[: schema.names.index("rank") + 1])
+
+
+def open_run(folder: Path | str) -> Run:
+    """Open a run folder, or say why it isn't one."""
+    folder = Path(folder).absolute()
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}. Give the --out folder of an earlier run.")
+    finish_interrupted_write(folder)
+    summary = _read_summary(folder)
+    if summary is None:
+        raise InputError(
+            f"{folder} holds no finished run: its {SUMMARY} is missing or damaged. "
+            "Give the --out folder of `seisregion assess`, or run that again."
+        )
+    if summary["format_version"] > RUN_VERSION:
+        raise InputError(
+            f"{folder} was written by a newer seisregion (format {summary['format_version']}). "
+            "Upgrade to open it."
+        )
+    run = Run(folder, summary)
+    try:
+        whole = pq.read_metadata(run.parquet).num_rows == summary["rows"]
+        whole &= all((folder / RISK_INPUTS / name).is_file() for name in summary["basis"])
+    except (OSError, KeyError, pa.ArrowInvalid):
+        whole = False
+    if not whole:
+        raise InputError(
+            f"{folder} is incomplete: {run.parquet.name} or a file in {RISK_INPUTS}/ is missing, "
+            "damaged or from another run. Copy the whole folder, or run the command again."
+        )
+    return run
+
+
+def refuse_to_overwrite(out: Path, inputs: Iterable[Path]) -> None:
+    """Refuse an output folder in which a run would replace files that no earlier run wrote."""
+    taken = [out / name for name in RUN_FILES if (out / name).exists()]
+    sources = {path.resolve() for path in inputs}
+    earlier = _read_summary(out)
+    ours = (
+        set() if earlier is None else {*earlier.get("files", ()), SUMMARY, RISK_INPUTS, "map.html"}
+    )
+    if earlier is None and any((out / RISK_INPUTS).glob("fragility.npz")):
+        ours = set(RUN_FILES)  # a run that has lost its summary
+    for path in taken:
+        if path.resolve() in sources or path.name not in ours:
+            whose = "is an input" if path.resolve() in sources else "is not from an earlier run"
+            raise InputError(
+                f"{path} {whose}, and the results would replace it. "
+                "Choose another folder with --out, or move the file."
+            )
+
+
+def _read_summary(folder: Path) -> dict[str, Any] | None:
+    try:
+        summary = json.loads((folder / SUMMARY).read_text("utf-8"))
+    except (OSError, ValueError):
+        return None
+    is_ours = isinstance(summary, dict) and isinstance(summary.get("format_version"), int)
+    return summary if is_ours else None
+
+
+def require_models(run: Run, command: str) -> None:
+    """Refuse a run whose buildings have no structural models behind them."""
+    if run.kind != "assessment":
+        raise InputError(
+            f"{run.folder} holds a scenario, and `{command}` needs annual risk. "
+            "Give the folder of `seisregion assess`."
+        )
+    if "user" in run.fragility.sources:
+        raise InputError(
+            f"{run.folder} was assessed with your own fragility curves, which have no structural "
+            f"model to strengthen. Run `assess` without --fragility and give `{command}` that "
+            "folder, or give `redesign` a model file."
+        )

@@ -1,0 +1,1 @@
+"""Damage, casualties and loss in one earthquake. Start at `job`."""

@@ -1,0 +1,188 @@
+"""Shaking from a magnitude and an epicentre, through a ground-motion model and the soil."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from seisregion import ground_motion
+from seisregion.core.arrays import Bounds, Floats, Ints, group_rows
+from seisregion.core.errors import InputError
+from seisregion.core.notes import Note, merge_notes
+from seisregion.core.vocabulary import NO_GEOMETRY, OK, OUTSIDE_HAZARD, SOILS, UNKNOWN, measure_name
+from seisregion.ground_motion.models import (
+    NEAR_FIELD_KM,
+    Rupture,
+    find_model,
+    longest_period_s,
+    rupture_distances_km,
+    typical_rupture,
+)
+from seisregion.hazard import HazardSettings, SiteShaking
+from seisregion.hazard.grids import GeoPoints, azimuth_degrees, distance_km
+from seisregion.hazard.sites import SoilSource, open_soil_source, require_measures
+
+GREATEST_DISTANCE_KM = 500.0
+DEFAULT_SOIL = "B"
+
+_DEFAULT_MODELS = ("akkar_bommer_2010", "bindi_2011")  # the first that fits the magnitude
+_PERIODS_A_SECOND = 20
+# Buildings share a site within these steps, which move the shaking by a few tenths of a per cent.
+_LN_DISTANCE_STEP = 0.002
+_AZIMUTH_STEP_DEGREES = 0.5
+
+
+@dataclass(frozen=True)
+class Earthquake:
+    """A shallow crustal earthquake, as a source of shaking."""
+
+    magnitude: float
+    epicentre: tuple[float, float]
+    mechanism: str
+    rupture: Rupture
+    model: str
+    stated_spread: float | None
+    ground: SoilSource
+
+    @property
+    def event(self) -> str:
+        lon, lat = self.epicentre
+        place = f"{abs(lon):g}° {'WE'[lon >= 0]}, {abs(lat):g}° {'SN'[lat >= 0]}"
+        faulting = f", {self.mechanism.replace('_', '-')} faulting"
+        return f"M {self.magnitude:.1f} at {place}{faulting * (self.mechanism != 'unknown')}"
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        steps = int(longest_period_s(self.model) * _PERIODS_A_SECOND)
+        return tuple(measure_name(step / _PERIODS_A_SECOND) for step in range(steps + 1))
+
+    @property
+    def bounds_lonlat(self) -> Bounds | None:
+        """None, so that a mistyped epicentre is not blamed on the layer's coordinates."""
+        return None
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.ground.files
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        strike = self.rupture.strike_degrees
+        lie = "any strike (give --strike)" if strike is None else f"a strike of {strike:g}°"
+        spread = "The spread is the model's, with that of the distance added."
+        if self.stated_spread is not None:
+            spread = f"The standard deviation of ln(shaking) is {self.stated_spread:g}, as stated."
+        texts = (
+            f"Shaking follows {find_model(self.model).title}, which is for shallow crustal "
+            "earthquakes and takes no account of depth, basins or directivity. A ShakeMap, which "
+            f"rests on recordings, is better. {spread}",
+            f"The rupture is about {self.rupture.length_km:.2g} km long (Wells and Coppersmith), "
+            f"with the epicentre anywhere above it and {lie}. Distances are to the rupture, "
+            "averaged over these positions.",
+        )
+        return (
+            *(Note("shaking", text) for text in texts),
+            *ground_motion.range_notes(self.model, self.magnitude, 0.0),
+            *self.ground.notes,
+        )
+
+    def sample(
+        self, lon: Floats, lat: Floats, soil: Ints, vs30_m_s: Floats, measures: Sequence[str]
+    ) -> SiteShaking:
+        require_measures(measures, self.measures, "shaking")
+        ground = self.ground.sample(GeoPoints(lon, lat), soil, vs30_m_s)
+        epicentral_km = distance_km(lon, lat, *self.epicentre)
+        near = np.flatnonzero(epicentral_km <= GREATEST_DISTANCE_KM)
+        ring = np.rint(np.log1p(epicentral_km[near] / NEAR_FIELD_KM) / _LN_DISTANCE_STEP)
+        sector = np.zeros(len(near))
+        if self.rupture.strike_degrees is not None:
+            azimuth = azimuth_degrees(lon[near], lat[near], *self.epicentre)
+            sector = np.rint(azimuth / _AZIMUTH_STEP_DEGREES)
+        whole_vs30 = np.maximum(np.floor(ground.vs30_m_s[near]), 1)
+        example, site = group_rows(*(key.astype(np.int64) for key in (ring, sector, whole_vs30)))
+        typical_km, far_km = rupture_distances_km(
+            self.rupture,
+            NEAR_FIELD_KM * np.expm1(ring[example] * _LN_DISTANCE_STEP),
+            sector[example] * _AZIMUTH_STEP_DEGREES,
+        )
+        median_g, sigma = {}, {}
+        for measure in measures:
+            median_g[measure], sigma[measure] = self._shaking(
+                measure, typical_km, far_km, whole_vs30[example]
+            )
+
+        of_building = np.full(len(lon), -1)
+        of_building[near] = site
+        status = np.select(
+            [of_building >= 0, np.isnan(epicentral_km)], [OK, NO_GEOMETRY], OUTSIDE_HAZARD
+        )
+        notes = self._site_notes(typical_km[site], status, int(ground.assumed[near].sum()))
+        return SiteShaking(
+            of_building,
+            status.astype(np.uint8),
+            median_g,
+            sigma,
+            ground.soil,
+            ground.assumed,
+            notes,
+        )
+
+    def _shaking(
+        self, measure: str, typical_km: Floats, far_km: Floats, vs30_m_s: Floats
+    ) -> tuple[Floats, Floats]:
+        (median_g, lower_g), sigma, _ = ground_motion.predict_shaking(
+            self.model, measure, self.magnitude, [typical_km, far_km], vs30_m_s, self.mechanism
+        )
+        if self.stated_spread is not None:
+            return median_g, np.full(len(median_g), self.stated_spread)
+        return median_g, np.hypot(sigma, np.log(median_g / lower_g))
+
+    def _site_notes(self, km: Floats, status: Ints, soil_assumed: int) -> tuple[Note, ...]:
+        model = find_model(self.model)
+        counts = {
+            f"The soil is not known, and ground type {SOILS[self.ground.default]} was assumed. "
+            "Give a soil or vs30 column, or a soil_map.": soil_assumed,
+            f"The building lies beyond the {model.greatest_distance_km:g} km to which the "
+            "ground-motion model was fitted.": int((km > model.greatest_distance_km).sum()),
+            f"The building lies over {GREATEST_DISTANCE_KM:g} km from the epicentre, and has no "
+            "result. Check that longitude and latitude are not swapped, in the epicentre or in "
+            "the layer.": int((status == OUTSIDE_HAZARD).sum()),
+        }
+        return merge_notes(Note("hazard", text, n, warning=True) for text, n in counts.items())
+
+
+def model_earthquake(
+    magnitude: float,
+    epicentre: Sequence[float],
+    mechanism: str | None,
+    strike_degrees: float | None,
+    settings: HazardSettings,
+) -> Earthquake:
+    """Check what is known of an earthquake, and choose its ground-motion model."""
+    if len(epicentre) != 2 or not (abs(epicentre[0]) <= 180 and abs(epicentre[1]) <= 90):
+        raise InputError(
+            f"The epicentre is {tuple(epicentre)}. Give its longitude and then its latitude, in "
+            "degrees, as in --epicentre 13.23 42.70."
+        )
+    if strike_degrees is not None and not 0 <= strike_degrees <= 360:
+        raise InputError(f"The strike is {strike_degrees:g}. Give degrees from north, 0 to 360.")
+    mechanism = (mechanism or "unknown").strip().lower().replace("-", "_").replace(" ", "_")
+    mechanism = "reverse" if mechanism == "thrust" else mechanism
+    fitting = (m for m in _DEFAULT_MODELS if not ground_motion.range_notes(m, magnitude, 0.0))
+    model = settings.ground_motion_model or next(fitting, _DEFAULT_MODELS[0])
+    ground_motion.predict_shaking(
+        model, "PGA", magnitude, 0.0, 800.0, mechanism
+    )  # refuses bad values
+    ground = open_soil_source(settings)
+    if ground.default == UNKNOWN:
+        ground = replace(ground, default=SOILS.index(DEFAULT_SOIL))
+    return Earthquake(
+        magnitude=magnitude,
+        epicentre=(float(epicentre[0]), float(epicentre[1])),
+        mechanism=mechanism,
+        rupture=typical_rupture(magnitude, mechanism, strike_degrees),
+        model=model,
+        stated_spread=settings.shaking_spread,
+        ground=ground,
+    )

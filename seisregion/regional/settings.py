@@ -1,0 +1,83 @@
+"""The settings of a run: one file, whose entries the command's options override."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+from pydantic import Field, field_validator
+
+from seisregion.consequences import ConsequenceSettings
+from seisregion.core.countries import Country
+from seisregion.core.errors import InputError
+from seisregion.exposure import ExposureSettings
+from seisregion.hazard import HazardSettings
+from seisregion.io.toml import check, read_toml
+from seisregion.vulnerability.settings import ArchetypeSettings
+
+SETTINGS_VERSION = 1
+
+Format = Literal["parquet", "gpkg", "csv", "xlsx", "map", "report"]
+FORMATS: tuple[str, ...] = get_args(Format)
+_DEFAULT_UP_TO_ROWS = {"xlsx": 50_000, "gpkg": 2_000_000, "csv": 2_000_000}
+
+
+class Settings(ExposureSettings, HazardSettings, ConsequenceSettings, ArchetypeSettings):
+    """Every entry that a settings file may hold."""
+
+    format_version: int = SETTINGS_VERSION
+    title: str | None = None
+    invented: bool = False  # every page then says that the data is not real
+    currency: str = Field("EUR", max_length=20)
+    country: Country | str | None = None
+    formats: tuple[Format, ...] | None = None
+    workers: int | None = Field(None, ge=1, le=1024)
+    scheduler: str | None = None
+    rows_per_partition: int = Field(131_072, ge=1, le=2_000_000)
+    target: float | str = 1e-5
+    max_return_period: float | None = Field(None, gt=1)
+
+    @field_validator("formats", mode="before")
+    @classmethod
+    def _split(cls, formats: Any) -> Any:
+        if isinstance(formats, str):
+            return [name.strip().lower() for name in formats.split(",") if name.strip()]
+        return formats
+
+    @field_validator("target", mode="before")
+    @classmethod
+    def _number_if_plain(cls, target: Any) -> Any:
+        try:
+            return float(target)
+        except (TypeError, ValueError):
+            return target
+
+    @field_validator("country", mode="wrap")
+    @classmethod
+    def _name_or_table(cls, country: Any, validate: Any) -> Any:
+        # Left to the union, a fault in a table would also be reported as "not a string".
+        return Country.model_validate(country) if isinstance(country, dict) else validate(country)
+
+    def formats_for(self, rows: int) -> tuple[str, ...]:
+        """The formats asked for; by default, those that suit a layer of this size."""
+        if self.formats is not None:
+            return tuple(name for name in FORMATS if name in ("parquet", *self.formats))
+        return tuple(name for name in FORMATS if rows <= _DEFAULT_UP_TO_ROWS.get(name, rows))
+
+
+def load_settings(
+    config: Path | str | Mapping[str, Any] | None = None, **overrides: Any
+) -> Settings:
+    """Read a settings file, if any, and lay over it the options that are not None."""
+    if config is None or isinstance(config, Mapping):
+        stored, source = dict(config or {}), "Settings"
+    else:
+        stored, source = read_toml(config), str(config)
+    version = stored.get("format_version", SETTINGS_VERSION)
+    if isinstance(version, int) and version > SETTINGS_VERSION:
+        raise InputError(f"{source} is for a newer seisregion (format {version}). Upgrade it.")
+    given = {name: value for name, value in overrides.items() if value is not None}
+    # Paths in the file are relative to it, but a path given as an option is not.
+    if "fragility" in given:
+        given["fragility"] = Path(given["fragility"]).expanduser().absolute()
+    check(given, Settings, "Options")
+    return check(stored | given, Settings, source)

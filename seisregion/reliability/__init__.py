@@ -1,0 +1,1 @@
+"""Structural reliability. Start at `first_order`, which `partial_factors` uses to calibrate."""

@@ -1,0 +1,186 @@
+"""Calibration of partial factors for a member under permanent and variable load (Prestor 2005)."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from seisregion.core.arrays import Floats
+from seisregion.core.errors import AnalysisError
+from seisregion.core.notes import Note
+from seisregion.core.schema import Schema
+from seisregion.reliability.first_order import (
+    Distribution,
+    FormResult,
+    LimitState,
+    RandomVariable,
+    form,
+    importance_sampling,
+)
+
+MOST_SITUATIONS = 200
+FACTOR_RANGE = (0.05, 20.0)
+_SAMPLING_DISAGREES = 0.1  # in the index
+
+_Factor = Annotated[float, Field(gt=FACTOR_RANGE[0], lt=FACTOR_RANGE[1])]
+
+
+class Characteristic(Schema):
+    """A variable by its characteristic value, and the fractile at which that value lies."""
+
+    distribution: Annotated[Distribution, BeforeValidator(lambda name: str(name).strip().lower())]
+    cov: float = Field(ge=0, le=3)
+    characteristic: float = Field(ge=1e-12, le=1e15)
+    fractile: float = Field(gt=0, lt=1)
+
+    @model_validator(mode="after")
+    def _exists(self) -> Self:
+        self.random_variable()
+        return self
+
+    def random_variable(self) -> RandomVariable:
+        return RandomVariable.from_characteristic(**self.model_dump())
+
+
+class PartialFactors(Schema):
+    """The partial factors γm, γG and γQ."""
+
+    material: _Factor
+    permanent: _Factor
+    variable: _Factor
+
+
+class PartialFactorCase(Schema):
+    """The design situations, the variables, and the factors in force."""
+
+    format_version: int = 1
+    kind: Literal["calibration"] = "calibration"
+    name: str | None = None
+    target_index: float = Field(gt=0, le=10)
+    permanent_shares: list[Annotated[float, Field(ge=0, le=1)]] = Field(
+        min_length=1, max_length=MOST_SITUATIONS
+    )
+    weights: list[Annotated[float, Field(ge=0, le=1e12)]] | None = None
+    resistance: Characteristic
+    model_error: Characteristic | None = None
+    permanent: Characteristic
+    variable: Characteristic
+    factors: PartialFactors
+    hold: Literal["material", "permanent", "variable"] = "material"
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        check_weights(self.weights, len(self.permanent_shares), "permanent_shares")
+        return self
+
+    @property
+    def situation_weights(self) -> Floats:
+        return np.array(self.weights or [1.0] * len(self.permanent_shares))
+
+    def variables(self) -> dict[str, RandomVariable]:
+        names = ("resistance", "model_error", "permanent", "variable")
+        return {name: given.random_variable() for name in names if (given := getattr(self, name))}
+
+    def limit_state(self, factors: PartialFactors, share: float) -> LimitState:
+        """The margin of a member that just meets the code, with a share of permanent load."""
+        design_load = (
+            share * factors.permanent * self.permanent.characteristic
+            + (1 - share) * factors.variable * self.variable.characteristic
+        )
+        size = factors.material * design_load / self.resistance.characteristic
+        return partial(_margin, size, share)
+
+    def analyse(self, factors: PartialFactors) -> list[FormResult]:
+        """FORM in each design situation."""
+        variables = self.variables()
+        return [
+            form(self.limit_state(factors, share), variables) for share in self.permanent_shares
+        ]
+
+
+def _margin(
+    size: float, share: float, resistance: Any, permanent: Any, variable: Any, model_error: Any = 1
+) -> Any:
+    return size * resistance * model_error - share * permanent - (1 - share) * variable
+
+
+def check_weights(weights: list[float] | None, count: int, of: str) -> None:
+    """Refuse weights that don't match their design situations."""
+    if weights is not None and len(weights) != count:
+        raise ValueError(f"weights has {len(weights)} entries and {of} has {count}. Give one each")
+    if weights is not None and not any(weights):
+        raise ValueError("weights are all 0. At least one must be above 0")
+
+
+def objective(indices: Floats, weights: Floats, target_index: float) -> Any:
+    """Σ w·(β − βt)², over the last axis."""
+    return np.sum(weights * (indices - target_index) ** 2, axis=-1)
+
+
+@dataclass(frozen=True)
+class CalibratedFactors:
+    """The best factors, and FORM in each situation with the old and the new ones."""
+
+    factors: PartialFactors
+    before: list[FormResult]
+    after: list[FormResult]
+    sampled_before: Floats  # the indices again, by importance sampling
+    sampled_after: Floats
+    notes: tuple[Note, ...]
+
+
+def indices_of(results: list[FormResult]) -> Floats:
+    """The index of each result."""
+    return np.array([result.index for result in results])
+
+
+def calibrate_factors(case: PartialFactorCase) -> CalibratedFactors:
+    """Find the factors with the least `objective`. Only two products matter, so one is held."""
+    from scipy.optimize import least_squares
+
+    free = [name for name in PartialFactors.model_fields if name != case.hold]
+    start = np.array([getattr(case.factors, name) for name in free])
+    root_weights = np.sqrt(case.situation_weights / case.situation_weights.sum())
+
+    def factors_at(ln_change: Floats) -> PartialFactors:
+        values = (start * np.exp(ln_change - 1)).tolist()
+        return case.factors.model_copy(update=dict(zip(free, values, strict=True)))
+
+    def misses(ln_change: Floats) -> Floats:
+        miss = indices_of(case.analyse(factors_at(ln_change))) - case.target_index
+        # The slight pull towards the old factors decides wherever the situations don't.
+        return np.r_[root_weights * miss, 1e-3 * (ln_change - 1)]
+
+    before = case.analyse(case.factors)
+    # Counting changes from 1 gives the solver's relative steps a size.
+    bounds = [1 + np.log(limit / start) for limit in FACTOR_RANGE]
+    fit = least_squares(misses, np.ones(len(free)), bounds=bounds, diff_step=1e-4)
+    if not fit.success:
+        raise AnalysisError(f"The search for the factors did not settle: {fit.message}")
+    factors = factors_at(fit.x)
+    after = case.analyse(factors)
+    sampled = _sampled_indices(case, case.factors), _sampled_indices(case, factors)
+
+    notes = [
+        Note("calibration", f"The {case.hold} factor was held, since only γm·γG and γm·γQ matter."),
+        Note("calibration", "The variables are taken to be independent."),
+        Note("calibration", "The index is for the period that the variable load describes."),
+    ]
+    gap = np.abs(np.concatenate(sampled) - indices_of(before + after)).max()
+    if gap > _SAMPLING_DISAGREES:
+        text = f"Importance sampling differs from FORM by up to {gap:.2f} in the index."
+        notes.append(Note("calibration", text, warning=True))
+    if fit.active_mask.any():
+        text = "A factor stopped at its limit ({:g} to {:g}), short of the target."
+        notes.append(Note("calibration", text.format(*FACTOR_RANGE), warning=True))
+    if len(set(np.compress(root_weights > 0, case.permanent_shares))) < len(free):
+        text = "One design situation can't fix two factors. These are the nearest to the old ones."
+        notes.append(Note("calibration", text, warning=True))
+    return CalibratedFactors(factors, before, after, *sampled, tuple(notes))
+
+
+def _sampled_indices(case: PartialFactorCase, factors: PartialFactors) -> Floats:
+    states = (case.limit_state(factors, share) for share in case.permanent_shares)
+    return np.array([importance_sampling(state, case.variables()).index for state in states])

@@ -1,0 +1,1 @@
+"""A run's rows for other programs: `geopackage` for QGIS, and `workbook` for Excel."""

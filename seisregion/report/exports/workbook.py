@@ -1,0 +1,197 @@
+"""A run as an Excel workbook, with readable headings and number formats."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pyarrow as pa
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.worksheet import Worksheet
+
+from seisregion.core.notes import Note
+from seisregion.core.vocabulary import STATES
+from seisregion.io.csv_writer import as_text
+from seisregion.regional.run_folder import Run
+from seisregion.report import wording
+from seisregion.report.columns import HEADINGS, INVENTED, RUN_COLUMNS, SCREENING, Heading
+
+# Excel's own limits.
+SHEET_ROWS = 1_048_575
+MOST_COLUMNS = 16_384
+MOST_CHARACTERS = 32_767
+_EXACT_BELOW = 10**15
+
+MOST_SHEETS = 3
+_BATCH_ROWS = 4_096
+_NUMBER_FORMATS = {
+    "plain": "0",
+    "whole": "#,##0",
+    "money": "#,##0",
+    "figure": "#,##0.00",
+    # A small figure must not look like zero.
+    "small": "[=0]0;[<0.001]0.0E+00;#,##0.000",
+    "few": "[=0]0;[<0.001]0.0E+00;#,##0.000",
+    "share": "[=0]0%;[<0.0001]0.0000%;0.00%",
+    "rate": "0.00E+00",
+    "odds": "0.00E+00",
+}
+_WIDTHS = {"name": 28, "district": 18, "system": 18, "archetype": 32, "assumed": 34, "id": 16}
+_HEADER_HEIGHT = 48
+_HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#e8ebef", "bottom": 1}
+
+
+def write_workbook(run: Run, path: Path) -> list[Note]:
+    """Write every row, in order. The notes say where Excel's limits changed anything."""
+    rows = run.summary["rows"]
+    elsewhere = f"{run.parquet.name} has everything."
+    if rows > MOST_SHEETS * SHEET_ROWS:
+        most = MOST_SHEETS * SHEET_ROWS
+        return [_warning(f"{path.name} was not written, as it holds {most:,} rows. {elsewhere}")]
+    names = [name for name in run.schema.names if name != "geometry"]
+    notes = []
+    if len(names) > MOST_COLUMNS:
+        notes.append(_warning(f"{path.name} has only {MOST_COLUMNS:,} columns. {elsewhere}"))
+        names = names[:MOST_COLUMNS]
+    if rows > SHEET_ROWS:
+        text = f"An Excel sheet holds {SHEET_ROWS:,} rows, so {path.name} goes on in more sheets."
+        notes.append(_warning(text))
+    # Rows wait in files until the workbook is closed; these go even if that fails.
+    with TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch:
+        book = Workbook(path, {"constant_memory": True, "use_zip64": True, "tmpdir": scratch})
+        cut = _write_rows(book, run, names)
+        if cut:
+            text = f"In {path.name}, text was cut to {MOST_CHARACTERS:,} characters a cell."
+            notes.append(Note("output", f"{text} {elsewhere}", cut, warning=True))
+        if run.summary.get("districts"):
+            _write_districts(book, run.summary["districts"])
+        _write_about(book, run, notes)
+        _write_column_names(book, run)
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError, such as a full disk
+    return notes
+
+
+def _warning(text: str) -> Note:
+    return Note("output", text, warning=True)
+
+
+def _headings(run: Run, names: list[str]) -> list[Heading]:
+    ours = {name: HEADINGS.get(name, Heading(name)) for name in run.result_columns}
+    currency = run.summary["settings"]["currency"]
+    for name, (text, style) in ours.items():
+        if style == "money":
+            ours[name] = Heading(f"{text}, {currency}", style)
+    taken = {heading.text.lower() for heading in ours.values()}
+    return [
+        ours.get(name) or Heading(f"{name} (input)" if name.lower() in taken else name)
+        for name in names
+    ]
+
+
+def _sheet(book: Workbook, name: str, headers: Sequence[str], widths: Sequence[int]) -> Worksheet:
+    sheet = book.add_worksheet(name)
+    header = book.add_format(_HEADER)
+    for column, (text, width) in enumerate(zip(headers, widths, strict=True)):
+        sheet.set_column(column, column, width)
+        _write_text(sheet, 0, column, text, header)
+    sheet.freeze_panes(1, 0)
+    return sheet
+
+
+def _write_rows(book: Workbook, run: Run, names: list[str]) -> int:
+    """Returns how many rows had text cut short."""
+    headings = _headings(run, names)
+    styles = {style: book.add_format({"num_format": f}) for style, f in _NUMBER_FORMATS.items()}
+    formats = [styles.get(heading.style) for heading in headings]
+    written = cut = 0
+    for batch in run.batches(names, _BATCH_ROWS):
+        for values in zip(*map(_cells, batch.columns), strict=True):
+            page, line = divmod(written, SHEET_ROWS)
+            if line == 0:
+                title = f"Buildings {page + 1}" if page else "Buildings"
+                widths = [_WIDTHS.get(name, 14) for name in names]
+                sheet = _sheet(book, title, [heading.text for heading in headings], widths)
+                sheet.set_row(0, _HEADER_HEIGHT)
+                sheet.freeze_panes(1, 1)
+                last = min(run.summary["rows"] - written, SHEET_ROWS)
+                sheet.autofilter(0, 0, last, len(names) - 1)
+            cut += _write_row(sheet, line + 1, values, formats)
+            written += 1
+    return cut
+
+
+def _cells(column: pa.Array) -> list[Any]:
+    kind = column.type
+    if pa.types.is_integer(kind):
+        # Excel keeps 15 digits, which would spoil a long id.
+        return [v if v is None or abs(v) < _EXACT_BELOW else str(v) for v in column.to_pylist()]
+    if pa.types.is_floating(kind) or (pa.types.is_decimal(kind) and kind.scale > 0):
+        values = column.cast(pa.float64()).to_numpy(zero_copy_only=False).tolist()
+        return [v if math.isfinite(v) else None if math.isnan(v) else str(v) for v in values]
+    return list((column if pa.types.is_boolean(kind) else as_text(column)).to_pylist())
+
+
+def _write_row(sheet: Worksheet, line: int, values: Sequence[Any], formats: Sequence[Any]) -> bool:
+    cut = False
+    for column, value in enumerate(values):
+        if isinstance(value, str):
+            cut |= _write_text(sheet, line, column, value)
+        elif isinstance(value, bool):
+            sheet.write_boolean(line, column, value)
+        elif value is not None:
+            sheet.write_number(line, column, value, formats[column])
+    return cut
+
+
+def _write_text(sheet: Worksheet, line: int, column: int, text: str, *style: Any) -> bool:
+    """Write text that can't become a formula, a link or markup, and say if it was cut short."""
+    kept = text
+    if len(text) > MOST_CHARACTERS // 2:  # Excel counts some characters twice
+        kept = text.encode("utf-16-le")[: 2 * MOST_CHARACTERS].decode("utf-16-le", "ignore")
+    if kept.startswith("<r>") and kept.endswith("</r>"):
+        # XlsxWriter would copy this into the file as XML.
+        sheet.write_rich_string(line, column, kept[0], kept[1], kept[2:], *style)
+    elif kept:
+        sheet.write_string(line, column, kept, *style)
+    return kept != text
+
+
+def _write_districts(book: Workbook, districts: list[dict[str, Any]]) -> None:
+    """A scenario's totals by district. A damage state counts the buildings in it or worse."""
+    names = list(districts[0])
+    headers = [
+        f"Buildings: {wording.label(name).lower()} or worse"
+        if name in STATES[:-1]
+        else HEADINGS.get(name, Heading(wording.label(name))).text
+        for name in names
+    ]
+    sheet = _sheet(book, "Districts", headers, [_WIDTHS.get(name, 14) for name in names])
+    sheet.set_row(0, _HEADER_HEIGHT)
+    formats = [book.add_format({"num_format": _NUMBER_FORMATS["figure"]})] * len(names)
+    for line, district in enumerate(districts[:SHEET_ROWS], start=1):
+        _write_row(sheet, line, [district[name] for name in names], formats)
+
+
+def _write_about(book: Workbook, run: Run, notes: list[Note]) -> None:
+    sheet = _sheet(book, "About", [f"{RUN_COLUMNS[run.kind].title}: {run.summary['title']}"], [130])
+    lines = [
+        *([INVENTED] if run.summary["invented"] else []),
+        SCREENING,
+        "An empty figure is unknown, not zero: the status says why.",
+        *(f"Check: {note}" if note.warning else str(note) for note in (*notes, *run.notes)),
+    ]
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+    for line, text in enumerate(lines, start=1):
+        _write_text(sheet, line, 0, text, wrapped)
+
+
+def _write_column_names(book: Workbook, run: Run) -> None:
+    sheet = _sheet(book, "Columns", ["Heading", "Name in the other files"], [44, 30])
+    names = run.result_columns
+    for line, (name, heading) in enumerate(zip(names, _headings(run, names), strict=True), 1):
+        _write_row(sheet, line, [heading.text, name], [])

@@ -1,0 +1,222 @@
+"""The report and the map of a retrofit programme. The terminal shows some of its tables too."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from seisregion.core.arrays import Floats
+from seisregion.report.columns import INVENTED
+from seisregion.report.map.page import build_map
+from seisregion.report.pages import plots
+from seisregion.report.pages.plots import inline_image, plain, styled_figure
+from seisregion.report.pages.rendering import Table, render_page
+from seisregion.report.wording import (
+    chance_in_50_years,
+    counted,
+    figure,
+    label,
+    listed,
+    money,
+    percent,
+    whole,
+)
+from seisregion.retrofit.portfolio.options import Works
+from seisregion.retrofit.portfolio.programme import Programme
+from seisregion.structures.strengthening import ITEM_NAMES
+
+if TYPE_CHECKING:
+    import folium
+
+
+AIMS = {
+    "lives": "save the most lives",
+    "losses": "avoid the most repair cost",
+    "target": "bring the most buildings under their target",
+}
+
+ROWS_LISTED = 25
+_MAP_COLUMNS = ("priority", "measure", "cost", "cost_per_life_saved", "benefit_cost_ratio")
+NEW_FRAME_ITEMS = ("concrete_m3", "reinforcement_t")
+_BUDGETS_SHOWN = 3
+_POINTS = 600
+
+
+def verdict(programme: Programme) -> list[str]:
+    """The answer, in a few sentences."""
+    aims, costs = programme.aims, programme.costs
+    budget = money(aims.budget, costs.currency)
+    if not len(programme.chosen.row):
+        return [f"A budget of {budget} buys no retrofit that would help to {AIMS[aims.objective]}."]
+    ours, usual = programme.totals(programme.chosen), programme.totals(programme.worst_first)
+    deaths = programme.run.summary["totals"]["annual_deaths"]
+    share = f", {percent(ours['annual_deaths_avoided'] / deaths)} of the total" if deaths else ""
+    spent = money(ours["cost"], costs.currency)
+    sentences = [
+        f"To {AIMS[aims.objective]} with {budget}, strengthen "
+        f"{counted(ours['buildings'], 'building')}{'' if spent == budget else f' for {spent}'}.",
+        f"That would prevent about {figure(costs.years * ours['annual_deaths_avoided'])} expected "
+        f"deaths in {costs.years:g} years{share}. Taking the worst buildings first would prevent "
+        f"{figure(costs.years * usual['annual_deaths_avoided'])}.",
+    ]
+    if aims.objective == "target":
+        sentences.append(
+            f"It brings {counted(ours['brought_under_target'], 'building')} under target, against "
+            f"{whole(usual['brought_under_target'])}."
+        )
+    if aims.objective == "losses":
+        sentences.append(
+            f"It avoids {money(ours['annual_loss_avoided'], costs.currency)} of repairs a year, "
+            f"against {money(usual['annual_loss_avoided'])}."
+        )
+    if aims.required:
+        sentences.append(f"Every {listed(aims.required)} building that can be helped is included.")
+    if aims.weights:
+        weights = (f"{use} × {weight:g}" for use, weight in aims.weights.items())
+        sentences.append(f"The choice weights {listed(weights)}; the figures are not weighted.")
+    return sentences
+
+
+def comparison_table(programme: Programme) -> Table:
+    """The programme beside worst first, for the same budget."""
+    currency, years = programme.costs.currency, programme.costs.years
+    columns = []
+    for works in (programme.chosen, programme.worst_first):
+        totals = programme.totals(works)
+        cost, lives = totals["cost"], years * totals["annual_deaths_avoided"]
+        columns.append(
+            {
+                "Buildings strengthened": whole(totals["buildings"]),
+                f"Cost, {currency}": money(cost),
+                f"Lives saved in {years:g} years": figure(lives, 3),
+                f"Repairs avoided a year, {currency}": money(totals["annual_loss_avoided"]),
+                "Buildings brought under their target": whole(totals["brought_under_target"]),
+                f"Cost per life saved, {currency}": money(cost / lives if lives > 0 else None),
+                "Benefit-cost ratio": figure(totals["benefit"] / cost if cost else None),
+            }
+        )
+    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
+    return ["", "This programme", "Worst first"], rows
+
+
+def measures_table(programme: Programme) -> Table:
+    """The programme by package of work, dearest first."""
+    works, currency = programme.chosen, programme.costs.currency
+    offers = works.offers
+    measure = offers.measure[works.row, works.level]
+    buildings, cost, area_m2, lives = (
+        np.bincount(measure, values)
+        for values in (
+            works.buildings,
+            works.cost,
+            offers.floor_area_m2[works.row] * works.share,
+            works.gain("lives") * programme.costs.years,
+        )
+    )
+    headers = ["Work", "Buildings", f"Cost, {currency}", f"{currency} per m²", "Lives saved"]
+    return headers, [
+        [
+            label(offers.descriptions[i]),
+            whole(buildings[i]),
+            money(cost[i]),
+            money(cost[i] / area_m2[i], digits=2),
+            figure(lives[i]),
+        ]
+        for i in np.argsort(-cost)
+        if cost[i] > 0
+    ]
+
+
+def list_table(programme: Programme, count: int) -> Table:
+    """The first rows of the list."""
+    currency = programme.costs.currency
+    headers = ["", "Building", "What it is", "Work", f"Cost, {currency}"]
+    headers += ["Collapse in 50 years, before", "After", "Cost per life saved", "Benefit / cost"]
+    rows = []
+    for row in programme.table.slice(0, count).to_pylist():
+        several = "" if row["buildings"] == 1 else f" × {figure(row['buildings'], 3)}"
+        inferred = " (inferred)" if "system" in (row["assumed"] or "") else ""
+        rows.append(
+            [
+                str(row["priority"]),
+                (f"{row['name']} ({row['id']})" if row.get("name") else row["id"]) + several,
+                f"{label(row['system'])}{inferred}, {label(row['use']).lower()}",
+                label(row["measure"]),
+                money(row["cost"]),
+                chance_in_50_years(row["collapse_rate_before"]),
+                chance_in_50_years(row["collapse_rate_after"]),
+                money(row["cost_per_life_saved"], digits=2),
+                figure(row["benefit_cost_ratio"]),
+            ]
+        )
+    return headers, rows
+
+
+def priorities_map(programme: Programme) -> "folium.Map":
+    """The run's map, coloured by priority. A row that is listed twice shows its first entry."""
+    rows, first = np.unique(programme.chosen.row, return_index=True)
+    entry = np.full(len(programme.chosen.offers.number), -1)
+    entry[rows] = first
+    columns = programme.table.select(_MAP_COLUMNS).take(pa.array(entry, mask=entry < 0))
+    if not len(rows):
+        return build_map(programme.run)
+    return build_map(programme.run, extra_columns=columns, colour_by="priority")
+
+
+def priorities_report(programme: Programme) -> str:
+    """A self-contained page."""
+    costs = programme.costs
+    return render_page(
+        "priorities.html",
+        [verdict, comparison_table, measures_table, list_table],
+        title=programme.run.summary["title"],
+        programme=programme,
+        invented=INVENTED if programme.run.settings.invented else None,
+        totals=programme.totals(programme.chosen),
+        costs=costs,
+        rows_listed=ROWS_LISTED,
+        curve=inline_image(_plot_curves(programme), "Lives saved against money spent"),
+        unit_costs=[
+            [name, f"{money(costs.unit_cost(item), digits=4)} per {unit}"]
+            for item, (name, unit) in ITEM_NAMES.items()
+            if item not in NEW_FRAME_ITEMS
+        ],
+    )
+
+
+def _running_totals(works: Works) -> tuple[Floats, Floats]:
+    return np.cumsum(np.r_[0.0, works.cost]), np.cumsum(np.r_[0.0, works.gain("lives")])
+
+
+def _plot_curves(programme: Programme) -> Figure:
+    budget, years = programme.aims.budget, programme.costs.years
+    worst_first, ours = (
+        _running_totals(programme.worst_first_order),
+        _running_totals(programme.chosen),
+    )
+    everything = max(programme.best_curve[0][-1], worst_first[0][-1], 1.0)
+    end = min(_BUDGETS_SHOWN * budget, everything) if budget else everything
+    lines = (
+        ("Best choice for each budget", programme.best_curve, end, plots.GREY, "--"),
+        ("This programme, down its list", ours, ours[0][-1], plots.BLUE, "-"),
+        ("Worst first", worst_first, end, plots.RED, "-"),
+    )
+    with styled_figure(plots.FULL_WIDTH_IN, 3.6) as figure:
+        axes = figure.subplots()
+        for name, (spent, saved), last, colour, style in lines:
+            amounts = np.linspace(0, last, _POINTS)
+            axes.plot(
+                amounts, years * np.interp(amounts, spent, saved), style, c=colour, label=name
+            )
+        axes.plot(ours[0][-1], years * ours[1][-1], "o", c=plots.BLUE, clip_on=False)
+        if budget <= end:
+            axes.axvline(budget, c=plots.INK, lw=0.8, ls=":", label="The budget")
+        axes.set(xlabel=plain(f"Money spent ({programme.costs.currency})"), xlim=(0, end))
+        axes.set_ylabel(f"Expected lives saved in {years:g} years")
+        axes.set_ylim(bottom=0)
+        axes.xaxis.set_major_locator(MaxNLocator(6))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda amount, _: money(amount)))
+        figure.legend(loc="outside lower center", ncols=4)
+    return figure

@@ -1,0 +1,168 @@
+"""The printable report of an assessment or a scenario, from one pass over its rows."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from seisregion.core.arrays import Ints
+from seisregion.core.vocabulary import STATES
+from seisregion.regional.run_folder import Run
+from seisregion.report import scales, wording
+from seisregion.report.columns import (
+    INVENTED,
+    RUN_COLUMNS,
+    SCREENING,
+    GroupTotals,
+    Rows,
+    RunColumns,
+    Totals,
+    addends,
+    assessed,
+    categories,
+    death_range,
+    numbers,
+    tallied_columns,
+)
+from seisregion.report.pages.rendering import render_page
+
+TOP_BUILDINGS = 20
+MOST_GROUPS = 25
+_LEADING_SHARE = 0.05
+_MOST_DISTRICTS = 20_000
+_ATTRIBUTES = ("system", "storeys", "year", "use", "floor_area_m2", "soil")
+_LISTED = ("id", "name", "district", *_ATTRIBUTES, "assumed", "rank")
+
+
+@dataclass(frozen=True)
+class Group:
+    """One line of a table."""
+
+    label: str
+    totals: Totals
+    colour: str = ""
+
+    @property
+    def deaths(self) -> tuple[float, float, float]:
+        """The expected deaths with their range, without which they are never shown."""
+        return (self.totals["deaths"], *death_range(self.totals))
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """What a report's tables hold."""
+
+    whole: Group
+    leading: Group | None  # the top-ranked twentieth, where there are enough rows
+    by: dict[str, list[Group]]
+    top: list[dict[str, Any]]
+    empty: Counter[str]  # rows in which an attribute was neither read nor assumed
+
+
+def break_down(run: Run) -> Breakdown:
+    """Read the run in batches."""
+    kind = RUN_COLUMNS[run.kind]
+    wanted = {*_LISTED, *kind.shown, *tallied_columns(kind)}
+    leading_rows = int(_LEADING_SHARE * run.summary["status_counts"].get("ok", 0))
+    tallies: dict[str, GroupTotals[str]] = defaultdict(GroupTotals)
+    top, empty = [], Counter[str]()
+    for rows in run.batches([name for name in run.result_columns if name in wanted]):
+        parts, rank = addends(rows, kind), numbers(rows, "rank")
+        groupings = _groupings(rows, kind)
+        groupings["whole"] = np.zeros(len(rows), int), ["All"]
+        groupings["leading"] = (rank <= leading_rows).astype(int), ["", "leading"]
+        for name, (group, labels) in groupings.items():
+            if len(tallies[name]) <= _MOST_DISTRICTS:
+                tallies[name].add(group, labels, parts)
+        empty.update(_empty_counts(rows))
+        top += rows.filter(rank <= TOP_BUILDINGS).to_pylist()
+
+    totals = {name: t.totals() for name, t in tallies.items() if len(t) <= _MOST_DISTRICTS}
+    leading = totals.pop("leading").get("leading")
+    whole = Group("All", totals.pop("whole")["All"])
+    graded = _scales(kind)
+    by = {
+        name: _in_order(groups, graded[name]) if name in graded else _by_deaths(groups)
+        for name, groups in totals.items()
+    }
+    top.sort(key=lambda row: row["rank"])
+    return Breakdown(whole, Group("Leading", leading) if leading else None, by, top, empty)
+
+
+def _empty_counts(rows: Rows) -> dict[str, int]:
+    codes, lists = categories(rows, "assumed")
+    counts = {}
+    for name in _ATTRIBUTES:
+        assumed = np.array([name in text.split(", ") for text in lists])[codes]
+        counts[name] = int((np.asarray(rows[name].is_null()) & ~assumed).sum())
+    return counts
+
+
+def _scales(kind: RunColumns) -> dict[str, scales.Scale]:
+    return {
+        kind.chance: kind.chance_scale,
+        "target_ratio": scales.TARGET_RATIO,
+        "year": scales.YEAR_BUILT,
+    }
+
+
+def _groupings(rows: Rows, kind: RunColumns) -> dict[str, tuple[Ints, Sequence[str]]]:
+    groupings: dict[str, tuple[Ints, Sequence[str]]] = {}
+    for name, scale in _scales(kind).items():
+        if name in rows.schema.names:
+            group = scale.classify(numbers(rows, name))
+            if name != "year":
+                group = np.where(assessed(rows), group, len(scale.labels) + 1)
+            groupings[name] = group, [*scale.labels, "Unknown", scales.UNASSESSED_LABEL]
+    for name in ("system", "use"):
+        group, words = categories(rows, name)
+        groupings[name] = group, [wording.label(word) for word in words]
+    if "district" in rows.schema.names:
+        group, names = categories(rows, "district")
+        groupings["district"] = group, [name or "In no district" for name in names]
+    return groupings
+
+
+def _in_order(groups: dict[str, Totals], scale: scales.Scale) -> list[Group]:
+    classes = list(zip(scale.labels, scale.colours, strict=True))
+    if scale is not scales.YEAR_BUILT:
+        classes.reverse()
+    classes += [("Unknown", scales.NEUTRAL), (scales.UNASSESSED_LABEL, scales.UNASSESSED_COLOUR)]
+    return [Group(label, groups[label], colour) for label, colour in classes if label in groups]
+
+
+def _by_deaths(groups: dict[str, Totals]) -> list[Group]:
+    """The deadliest first, and past a number of them, the rest as one."""
+    ordered = sorted(groups.items(), key=lambda item: (-item[1]["deaths"], item[0]))
+    lines = [Group(label, totals) for label, totals in ordered]
+    if len(lines) <= MOST_GROUPS + 1:
+        return lines
+    rest = lines[MOST_GROUPS:]
+    summed = {name: sum(group.totals[name] for group in rest) for name in rest[0].totals}
+    return [*lines[:MOST_GROUPS], Group(f"{len(rest):,} others", summed)]
+
+
+def run_report(run: Run) -> str:
+    """The page. Its bars are plain HTML, which spares a run from loading matplotlib."""
+    summary, breakdown = run.summary, break_down(run)
+    return render_page(
+        f"{run.kind}.html",
+        title=summary["title"],
+        kind=RUN_COLUMNS[run.kind],
+        summary=summary,
+        currency=summary["settings"]["currency"],
+        invented=INVENTED if summary["invented"] else None,
+        screening=SCREENING,
+        totals=breakdown.whole.totals,
+        death_range=death_range(breakdown.whole.totals),
+        breakdown=breakdown,
+        states_given=[s for i, s in enumerate(STATES) if run.fragility.state_given[:, i].any()],
+        warnings=[note for note in run.notes if note.warning],
+        # The page's own limits say what the notes on the method do.
+        assumptions=[note for note in run.notes if not (note.warning or note.topic == "method")],
+        # Names only, since a report gets mailed. This kind of path splits at either slash.
+        inputs=[(PureWindowsPath(file["path"]).name, file["sha256"]) for file in summary["inputs"]],
+    )

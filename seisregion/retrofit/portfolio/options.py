@@ -1,0 +1,227 @@
+"""What each level of retrofit would cost and achieve, for every row of a run.
+
+A row that stands for many buildings is cut into lots of 1, 2, 4, ... buildings, so that any
+whole number of them can be chosen, each at one level at most.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from seisregion import consequences
+from seisregion.core.arrays import Flags, Floats, Ints, expand_ranges, group_rows, take_or_nan
+from seisregion.core.curves import Mixes
+from seisregion.core.notes import Progress, no_progress
+from seisregion.core.vocabulary import USES
+from seisregion.regional import exposed
+from seisregion.regional.assessment.rates import COMPILED_FROM_ROWS, mix_risk
+from seisregion.regional.risk_inputs import read_risk_inputs
+from seisregion.regional.run_folder import Run
+from seisregion.retrofit.costs import Costs
+from seisregion.structures.strengthening import ITEMS
+from seisregion.vulnerability.classes import RetrofitLevel
+
+_FIGURES = (
+    "number",
+    "floor_area_m2",
+    "occupants_mean",
+    "value",
+    "target_rate",
+    "collapse_rate",
+    "annual_deaths",
+    "annual_loss",
+)
+
+
+@dataclass(frozen=True)
+class AnnualRisk:
+    """Annual figures. Deaths and loss are totals of a row, and the rate is that of one building."""
+
+    collapse_rate: Floats
+    deaths: Floats
+    loss: Floats
+
+
+@dataclass(frozen=True)
+class RetrofitOptions:
+    """`cost`, `after` and `measure` are [row, level]; cost is NaN where a level isn't on offer.
+
+    `measure` holds positions in `descriptions`.
+    """
+
+    levels: tuple[str, ...]
+    descriptions: tuple[str, ...]
+    measure: Ints
+    cost: Floats
+    before: AnnualRisk
+    after: AnnualRisk
+    number: Floats
+    floor_area_m2: Floats
+    target_rate: Floats
+    use: Ints
+    has_model: Flags
+    has_levels: Flags
+
+
+def retrofit_options(
+    run: Run, levels: Sequence[RetrofitLevel], costs: Costs, progress: Progress = no_progress
+) -> RetrofitOptions:
+    """Apply each level to every archetype that a building may be.
+
+    A level is on offer where the likeliest archetype has it. Its price is the mean over the
+    archetypes that take any work, and its benefit the mean over all.
+    """
+    table, fragility, settings = (
+        run.table([*_FIGURES, "archetype", "use"]),
+        run.fragility,
+        run.settings,
+    )
+    column = {name: table[name].to_numpy().astype(float) for name in _FIGURES}
+    likeliest = _positions(table["archetype"], fragility.names)
+    filled = _filled_from_below(levels)
+    unit_costs = np.array([costs.unit_cost(item) for item in ITEMS])
+    price_m2, rate, risk, repair = np.full((4, table.num_rows, len(levels)), np.nan)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        area_each_m2 = column["floor_area_m2"] / column["number"]
+
+    compiled = table.num_rows >= COMPILED_FROM_ROWS
+    for basis in read_risk_inputs(run.folder):
+        rows = slice(basis.first_row, basis.first_row + len(basis.site))
+        progress("Pricing retrofits", rows.start, table.num_rows)
+        casualties = exposed.casualties_by_class(fragility.traits, area_each_m2[rows], settings)
+        for i, level in enumerate(filled):
+            mixed = mix_risk(basis, level.fragility, casualties, compiled=compiled)
+            rate[rows, i], risk[rows, i] = mixed.state_rates[:, -1], mixed.individual_risk
+            shares = consequences.repair_shares(settings)
+            repair[rows, i] = consequences.expected_share(mixed.state_rates, shares)
+            prices = _mean_where(basis.mixes, level.quantities_per_m2 @ unit_costs, level.available)
+            price_m2[rows, i] = take_or_nan(prices, basis.mix)
+    progress("Pricing retrofits", table.num_rows, table.num_rows)
+
+    on_offer = np.array([[*level.available, False] for level in levels]).T[likeliest]
+    words, word = np.unique([[*level.descriptions, ""] for level in levels], return_inverse=True)
+    cost = price_m2 * column["floor_area_m2"][:, None]
+    return RetrofitOptions(
+        levels=tuple(level.name for level in levels),
+        descriptions=tuple(words.tolist()),
+        measure=word.reshape(len(levels), -1).T[likeliest],
+        cost=np.where(on_offer & (cost > 0) & (column["number"] > 0)[:, None], cost, np.nan),
+        before=AnnualRisk(column["collapse_rate"], column["annual_deaths"], column["annual_loss"]),
+        after=AnnualRisk(
+            rate, risk * column["occupants_mean"][:, None], repair * column["value"][:, None]
+        ),
+        number=column["number"],
+        floor_area_m2=column["floor_area_m2"],
+        target_rate=column["target_rate"],
+        use=_positions(table["use"], USES),
+        has_model=np.array([*(source == "model" for source in fragility.sources), False])[
+            likeliest
+        ],
+        has_levels=on_offer.sum(axis=1) > 0,
+    )
+
+
+def _positions(column: pa.ChunkedArray, words: Sequence[str]) -> Ints:
+    found = pc.index_in(column.cast(pa.string()), value_set=pa.array(words, pa.string()))
+    return found.fill_null(-1).to_numpy()
+
+
+def _filled_from_below(levels: Sequence[RetrofitLevel]) -> list[RetrofitLevel]:
+    """An archetype that lacks a level takes the lighter one in its place."""
+    filled = list(levels[:1])
+    for level in levels[1:]:
+        below, own = filled[-1], level.available[:, None]
+        fragility = replace(
+            level.fragility,
+            median_g=np.where(own, level.fragility.median_g, below.fragility.median_g),
+            beta=np.where(own, level.fragility.beta, below.fragility.beta),
+        )
+        filled.append(
+            replace(
+                level,
+                fragility=fragility,
+                available=level.available | below.available,
+                quantities_per_m2=np.where(own, level.quantities_per_m2, below.quantities_per_m2),
+            )
+        )
+    return filled
+
+
+def _mean_where(mixes: Mixes, values: Floats, counts: Flags) -> Floats:
+    """Each mix's mean of a figure by class, over the classes that count; NaN if none does."""
+    size = len(mixes.offsets) - 1
+    mix = np.repeat(np.arange(size), np.diff(mixes.offsets))
+    weight = mixes.weight * counts[mixes.class_index]
+    total = np.bincount(mix, weight, size)
+    summed = np.bincount(mix, weight * values[mixes.class_index], size)
+    return np.divide(summed, total, np.full(size, np.nan), where=total > 0)
+
+
+@dataclass(frozen=True)
+class Works:
+    """Some share of a row's buildings at one level, for each entry of these arrays."""
+
+    offers: RetrofitOptions
+    row: Ints
+    level: Ints
+    share: Floats
+
+    def take(self, chosen: Ints | Flags) -> "Works":
+        """Some of the entries."""
+        return Works(self.offers, self.row[chosen], self.level[chosen], self.share[chosen])
+
+    def merged(self) -> "Works":
+        """The same, with the lots of one row and level joined where the first of them stood."""
+        example, group = group_rows(self.row, self.level)
+        first = np.full(len(example), len(group))
+        np.minimum.at(first, group, np.arange(len(group)))
+        share = np.bincount(group, self.share).astype(float)
+        joined = Works(self.offers, self.row[example], self.level[example], share)
+        return joined.take(np.argsort(first))
+
+    def before(self, figure: str) -> Floats:
+        """The deaths or the loss in a year, as the buildings stand."""
+        return getattr(self.offers.before, figure)[self.row] * self.share
+
+    def after(self, figure: str) -> Floats:
+        """The same, after the works."""
+        return getattr(self.offers.after, figure)[self.row, self.level] * self.share
+
+    @property
+    def cost(self) -> Floats:
+        return self.offers.cost[self.row, self.level] * self.share
+
+    @property
+    def buildings(self) -> Floats:
+        return np.round(self.offers.number[self.row] * self.share, 9)
+
+    @property
+    def rate_after(self) -> Floats:
+        return self.offers.after.collapse_rate[self.row, self.level]
+
+    def gain(self, objective: str) -> Floats:
+        """Lives or losses saved in a year, or buildings brought under their target."""
+        if objective == "target":
+            target = self.offers.target_rate[self.row]
+            was_over = self.offers.before.collapse_rate[self.row] > target
+            return self.buildings * (was_over & (self.rate_after <= target))
+        figure = "deaths" if objective == "lives" else "loss"
+        return np.nan_to_num(self.before(figure) - self.after(figure))
+
+
+def candidate_works(offers: RetrofitOptions) -> tuple[Works, Ints]:
+    """Every level that lowers the collapse rate of a lot, and the lot that each is for."""
+    helps = ~np.isnan(offers.cost) & (offers.before.collapse_rate > offers.after.collapse_rate.T).T
+    rows = np.flatnonzero(helps.any(axis=1))
+    number = offers.number[rows]
+    counts = np.ceil(np.log2(number + 1) - 1e-12).clip(min=1).astype(np.int64)
+    offsets = np.r_[0, np.cumsum(counts)]
+    owner, lot = expand_ranges(offsets, np.arange(len(rows)))
+    size = 2.0 ** (lot - offsets[owner])
+    is_last = lot == offsets[owner + 1] - 1
+    size = np.where(is_last, number[owner] - (size - 1), size)
+    lot, level = np.nonzero(helps[rows[owner]])
+    return Works(offers, rows[owner][lot], level, (size / number[owner])[lot]), lot

@@ -1,0 +1,223 @@
+"""The best retrofit programme for a budget, beside what taking the worst first would do."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.notes import Note, merge_notes
+from seisregion.core.vocabulary import USES
+from seisregion.regional.run_folder import Run
+from seisregion.retrofit.costs import Costs
+from seisregion.retrofit.portfolio.knapsack import benefit_curve, choose_options
+from seisregion.retrofit.portfolio.objective import Objective
+from seisregion.retrofit.portfolio.options import RetrofitOptions, Works, candidate_works
+from seisregion.risk import lifetime_costs
+
+_ATTRIBUTES = ("name", "district", "use", "system", "storeys", "year", "assumed")
+_TOPIC = "priorities"
+
+
+@dataclass(frozen=True, eq=False)
+class Programme:
+    """The chosen works, best first; `table` has a row for each.
+
+    `gap` is the greatest share of the best possible benefit that the choice may miss. `best_curve`
+    pairs amounts of money with the most lives a year that each could save.
+    """
+
+    run: Run
+    aims: Objective
+    costs: Costs
+    chosen: Works
+    gap: float
+    table: pa.Table
+    worst_first: Works
+    worst_first_order: Works
+    best_curve: tuple[Floats, Floats]
+    notes: tuple[Note, ...]
+
+    def totals(self, works: Works) -> dict[str, float]:
+        """What some works cost and achieve."""
+        return {
+            "buildings": float(works.buildings.sum()),
+            "cost": float(works.cost.sum()),
+            "annual_deaths_avoided": float(works.gain("lives").sum()),
+            "annual_loss_avoided": float(works.gain("losses").sum()),
+            "brought_under_target": float(works.gain("target").sum()),
+            "benefit": float(present_benefit(works, self.costs).sum()),
+        }
+
+
+def present_benefit(works: Works, costs: Costs) -> Floats:
+    """The present value of the losses and the lives that works save."""
+    each_year = works.gain("losses") + costs.value_of_life * works.gain("lives")
+    return lifetime_costs(
+        0, 1, collapse_cost=each_year, discount_rate=costs.discount_rate, years=costs.years
+    )
+
+
+def choose_works(offers: RetrofitOptions, aims: Objective) -> tuple[Works, float]:
+    """The works that do most for the aims, best first, and their gap to the proven bound."""
+    options, lot = candidate_works(offers)
+    if not len(lot):
+        return options, 0.0
+    weight = np.array([*(aims.weights.get(use, 1.0) for use in USES), 1.0])[offers.use[options.row]]
+    required = np.zeros(lot.max() + 1, dtype=bool)
+    required[lot] = _is_required(offers, aims)[options.row]
+    benefit = weight * options.gain(aims.objective)
+    # A hair under the budget, so that costs added up in any order stay within it.
+    money = aims.budget * (1 - 1e-12)
+    choice = choose_options(lot, options.cost, benefit, money, required=required)
+    return options.take(choice.options).merged(), choice.gap
+
+
+def worst_first_order(offers: RetrofitOptions, aims: Objective) -> Works:
+    """The usual rule, with no end to the money: the worst buildings first, after any required.
+
+    Each gets the cheapest level that meets its target, or else the one that lowers its rate most.
+    """
+    options, lot = candidate_works(offers)
+    meets = options.rate_after <= offers.target_rate[options.row]
+    order = np.lexsort((np.where(meets, options.cost, options.rate_after), ~meets, lot))
+    works = options.take(order[np.diff(lot[order], prepend=-1) != 0])
+    badness = {
+        "lives": works.before("deaths") / works.buildings,
+        "losses": works.before("loss") / works.buildings,
+        "target": (offers.before.collapse_rate / offers.target_rate)[works.row],
+    }[aims.objective]
+    return works.take(np.lexsort((-np.nan_to_num(badness), ~_is_required(offers, aims)[works.row])))
+
+
+def within(works: Works, budget: float) -> Works:
+    """Take works in order, passing over any that the money left can't pay for."""
+    cost, taken = works.cost, []
+    cheapest_ahead = np.minimum.accumulate(cost[::-1])[::-1]
+    for position, (price, least) in enumerate(zip(cost.tolist(), cheapest_ahead, strict=True)):
+        if budget < least:
+            break
+        if price <= budget:
+            budget -= price
+            taken.append(position)
+    return works.take(np.array(taken, dtype=int))
+
+
+def plan_programme(run: Run, offers: RetrofitOptions, aims: Objective, costs: Costs) -> Programme:
+    """Choose the works, and work out what to compare them with."""
+    chosen, gap = choose_works(offers, aims)
+    order = worst_first_order(offers, aims)
+    options, lot = candidate_works(offers)
+    curve = np.zeros(1), np.zeros(1)
+    if len(lot):
+        curve = benefit_curve(lot, options.cost, options.gain("lives"), points=2000)
+    notes = merge_notes([*_notes(run, offers, aims, options, chosen), *_money_notes(run, costs)])
+    table = _table(run, chosen, costs)
+    return Programme(
+        run, aims, costs, chosen, gap, table, within(order, aims.budget), order, curve, notes
+    )
+
+
+def _is_required(offers: RetrofitOptions, aims: Objective) -> Flags:
+    return np.isin(offers.use, [USES.index(use) for use in aims.required])
+
+
+def _table(run: Run, works: Works, costs: Costs) -> pa.Table:
+    offers, row, cost = works.offers, works.row, works.cost
+    ours = run.result_columns
+    known = run.table(["id", *(name for name in _ATTRIBUTES if name in ours)]).take(row)
+    lives = works.gain("lives") * costs.years
+    figures = {
+        "cost": cost,
+        "annual_deaths_before": works.before("deaths"),
+        "annual_deaths_after": works.after("deaths"),
+        "cost_per_life_saved": np.divide(cost, lives, np.full(len(row), np.nan), where=lives > 0),
+        "benefit_cost_ratio": present_benefit(works, costs) / cost,
+        "collapse_rate_before": offers.before.collapse_rate[row],
+        "collapse_rate_after": works.rate_after,
+        "target_rate": offers.target_rate[row],
+        "annual_loss_before": works.before("loss"),
+        "annual_loss_after": works.after("loss"),
+        "cumulative_cost": np.cumsum(cost),
+        "buildings": works.buildings,
+        "floor_area_m2": offers.floor_area_m2[row] * works.share,
+    }
+    return pa.table(
+        {
+            "id": known["id"],
+            "measure": _words(offers.descriptions, offers.measure[row, works.level]),
+            **{name: pa.array(values, from_pandas=True) for name, values in figures.items()},
+            "priority": np.arange(1, len(row) + 1),
+            "level": _words(offers.levels, works.level),
+            **{name: known[name].cast(_plain(known[name].type)) for name in known.schema.names[1:]},
+        }
+    )
+
+
+def _words(words: tuple[str, ...], positions: Ints) -> pa.Array:
+    return pa.array(words, pa.string()).take(positions)
+
+
+def _plain(kind: pa.DataType) -> pa.DataType:
+    return kind.value_type if pa.types.is_dictionary(kind) else kind
+
+
+def _notes(
+    run: Run, offers: RetrofitOptions, aims: Objective, options: Works, chosen: Works
+) -> list[Note]:
+    assessed = ~np.isnan(offers.before.collapse_rate)
+    priced = ~np.isnan(offers.cost).all(axis=1)
+    helped = np.bincount(options.row, minlength=len(assessed)) > 0
+    assumed = run.table(["assumed"])["assumed"].take(np.unique(chosen.row)).to_pylist()
+    counted = {
+        "Buildings that the run could not assess were left out. Their risk is unknown": ~assessed,
+        "Timber, steel and other buildings with no structural model have no retrofit levels, and "
+        "were left out": assessed & ~offers.has_model,
+        "The library has no retrofit levels for some archetypes, such as concrete built to "
+        "Eurocode 8. Those buildings were left out": (
+            assessed & offers.has_model & ~offers.has_levels
+        ),
+        "Buildings with no floor area can't be priced, and were left out": (
+            assessed & offers.has_levels & ~priced
+        ),
+        "No retrofit level lowers the collapse rate of some buildings": priced & ~helped,
+        "Some required buildings have no retrofit on offer, and are not in the list": (
+            _is_required(offers, aims) & ~helped
+        ),
+        "The structure of some chosen buildings was inferred. Their measure is for the likeliest "
+        "one, and their cost and benefit are means over all. Survey them first": np.array(
+            ["system" in (names or "") for names in assumed], dtype=bool
+        ),
+    }
+    notes = [Note(_TOPIC, f"{text}.", int(rows.sum()), True) for text, rows in counted.items()]
+    for use in dict.fromkeys((*aims.required, *aims.weights)):
+        if not (offers.use == USES.index(use)).any():
+            text = f"No building of the run has the use {use}, so naming it changed nothing."
+            notes.append(Note(_TOPIC, text, warning=True))
+    if run.settings.invented:
+        notes.insert(0, Note(_TOPIC, "The buildings and the hazard are invented."))
+    return [
+        *notes,
+        Note(
+            _TOPIC,
+            "Rows that stand for several buildings may be strengthened in part, or at two levels. "
+            "The column `buildings` says how many, and the figures are theirs.",
+            int((offers.number[np.unique(chosen.row)] > 1).sum()),
+        ),
+        Note(
+            _TOPIC,
+            "Each level was analysed on a typical building and priced by floor area. It changes "
+            "how often a building collapses, and not how deadly a collapse is. Study a chosen "
+            "building with `seisregion redesign` before money is committed.",
+        ),
+    ]
+
+
+def _money_notes(run: Run, costs: Costs) -> list[Note]:
+    text = (
+        f"Cost per life saved counts {costs.years:g} years of lives, undiscounted. The "
+        f"benefit-cost ratio adds repairs avoided to lives at {costs.value_of_life:,.0f} "
+        f"{costs.currency} each, discounted at {100 * costs.discount_rate:g}% a year. Neither "
+        "figure affects the choice."
+    )
+    return [*costs.notes, *costs.notes_beside(run.settings.currency), Note("costs", text)]

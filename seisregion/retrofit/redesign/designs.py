@@ -1,0 +1,150 @@
+"""A design: a plan of measures applied to a building, priced, analysed and rated."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from seisregion import structures
+from seisregion.core.curves import HazardCurves
+from seisregion.ground_motion import RecordSuite
+from seisregion.retrofit.costs import Costs
+from seisregion.risk import annual_rate
+from seisregion.structures import Direction, FrameModel, Model
+from seisregion.structures.strengthening import (
+    CapacityStirrups,
+    Intervention,
+    Quantities,
+    strengthen,
+)
+from seisregion.vulnerability.analysis.capacity import CapacityAnalysis, analyse_pushover
+from seisregion.vulnerability.analysis.fitting import Lognormal, fit_lognormal, percentile_16_g
+
+DESIGN_BETA = 0.4  # Lazar Sinković (2015), for SA at the building's period
+
+Step = tuple[Intervention, ...]
+Plan = tuple[Step, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Rating:
+    """The collapse curve and rate of a model in one direction."""
+
+    analysis: CapacityAnalysis
+    measure: str
+    curve: Lognormal
+    rate: float
+
+    @property
+    def percentile_16_g(self) -> float:
+        """The oscillator's 16th percentile of collapse capacity."""
+        return self.curve.median_g * math.exp(-self.curve.beta)
+
+
+@dataclass(frozen=True, eq=False)
+class PricedPlan:
+    """A plan, the model that it makes of the first one, and its price."""
+
+    plan: Plan
+    model: Model
+    quantities: Quantities
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Design(PricedPlan):
+    """A draft with its rating in the direction and load pattern of greatest risk."""
+
+    rating: Rating
+
+    @property
+    def rate(self) -> float:
+        """The annual rate of collapse."""
+        return self.rating.rate
+
+    @property
+    def direction(self) -> Direction:
+        """The direction that governs."""
+        return self.rating.analysis.pushover.direction
+
+
+def design_curve(analysis: CapacityAnalysis, measure: str, *, truncated: bool = False) -> Lognormal:
+    """The collapse curve through the oscillator's 16th percentile, with β of at least 0.4.
+
+    A wider spread is kept: in PGA it is often 0.6, and 0.4 would then understate the rate.
+    """
+    capacities_g = analysis.capacities_g(measure)[:, -1]
+    beta = max(DESIGN_BETA, fit_lognormal(capacities_g).beta)
+    median_g = percentile_16_g(capacities_g) * math.exp(beta)
+    return Lognormal(median_g, beta, float(capacities_g.min()) if truncated else 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class DesignEvaluator:
+    """Prices and rates plans for one building at one site. No model is analysed twice."""
+
+    model: Model
+    hazard: Mapping[str, HazardCurves]
+    suite: RecordSuite
+    costs: Costs
+    standing: bool
+    direction: Direction | None = None
+    truncated: bool = False
+    _ratings: dict[tuple[Model, Direction], Rating] = field(default_factory=dict, init=False)
+
+    @property
+    def sizes_stirrups(self) -> bool:
+        """A new frame that changes gets stirrups too, or stronger members would fail in shear."""
+        return not self.standing and isinstance(self.model, FrameModel) and self.model.shear_failure
+
+    def draft(self, plan: Plan) -> PricedPlan:
+        """Apply a plan. One that doesn't fit the building raises `InputError`."""
+        measures = [measure for step in plan for measure in step]
+        if measures and self.sizes_stirrups:
+            measures.append(CapacityStirrups())
+        done = strengthen(self.model, measures)
+        return PricedPlan(plan, done.model, done.quantities, self.costs.price(done.quantities))
+
+    def directions(self, model: Model) -> tuple[Direction, ...]:
+        """The directions that a design must be rated in."""
+        return structures.directions(model) if self.direction is None else (self.direction,)
+
+    def rate_along(self, model: Model, direction: Direction) -> Rating:
+        """The worst rating of the load patterns in one direction."""
+        key = model.model_copy(update={"strengthening": ()}), direction
+        if key not in self._ratings:
+            ratings = [
+                self._rating(analyse_pushover(pushover, self.suite))
+                for pushover in structures.pushovers(model, direction)
+            ]
+            self._ratings[key] = max(ratings, key=_riskiness)
+        return self._ratings[key]
+
+    def design(self, draft: PricedPlan) -> Design:
+        """Rate a draft in every direction."""
+        ratings = [self.rate_along(draft.model, each) for each in self.directions(draft.model)]
+        worst = max(ratings, key=_riskiness)
+        return Design(draft.plan, draft.model, draft.quantities, draft.cost, worst)
+
+    def _rating(self, analysis: CapacityAnalysis) -> Rating:
+        measure = steadiest_measure(analysis, self.hazard)
+        curve = design_curve(analysis, measure, truncated=self.truncated)
+        return Rating(analysis, measure, curve, collapse_rate(self.hazard[measure], curve))
+
+
+def steadiest_measure(analysis: CapacityAnalysis, hazard: Mapping[str, HazardCurves]) -> str:
+    """The measure on offer in which the collapse capacity varies least between records."""
+    return min(
+        sorted(hazard),
+        key=lambda measure: fit_lognormal(analysis.capacities_g(measure)[:, -1]).beta,
+    )
+
+
+def collapse_rate(hazard: HazardCurves, curve: Lognormal) -> float:
+    """The annual rate at which a curve is passed."""
+    return annual_rate(
+        hazard, median_g=curve.median_g, beta=curve.beta, lower_bound_g=curve.lower_bound_g
+    )
+
+
+def _riskiness(rating: Rating) -> tuple[float, float]:
+    return rating.rate, -float(rating.analysis.scale_factors[:, -1].mean())

@@ -1,0 +1,298 @@
+"""A finished redesign: its designs, what its reader should know, and the files that repeat it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from seisregion.core.notes import Note
+from seisregion.hazard import site_description
+from seisregion.io.output import write_json
+from seisregion.retrofit.costs import costs_toml
+from seisregion.retrofit.redesign.building import RedesignCase
+from seisregion.retrofit.redesign.checks import DamageLimitationCheck, Verification, code_breaches
+from seisregion.retrofit.redesign.designs import (
+    DESIGN_BETA,
+    Design,
+    DesignEvaluator,
+    collapse_rate,
+    design_curve,
+)
+from seisregion.retrofit.redesign.settings import RedesignSettings
+from seisregion.risk import describe_target
+from seisregion.structures import FrameModel, model_toml
+from seisregion.structures.strengthening import CapacityStirrups, StirrupNeed
+
+_WIDE_BETA = 0.65
+_AS_STEADY, _FAR_HIGHER = 1.2, 2.0  # of β, and of the rate
+_DEAR_SHARE_OF_VALUE = 0.6
+
+FORMAT_VERSION = 1
+FILES = (
+    "redesign.json",
+    "report.html",
+    "model.toml",
+    "original.toml",
+    "steps.toml",
+    "hazard.toml",
+    "costs.toml",
+    "options.toml",
+)
+# The saved hazard has the site, the measure and the bounds in it already.
+_NOT_SAVED = {
+    "site",
+    "measure",
+    "upper_bound_g",
+    "max_return_period",
+    "workers",
+    "verify",
+    "full_ida",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Redesign:
+    """The designs from the building as it stands to the last, and the checks on that one.
+
+    `settings` has every choice filled in. `stopped_by` is None if the target is met.
+    """
+
+    subject: RedesignCase
+    settings: RedesignSettings
+    judge: DesignEvaluator
+    is_automatic: bool
+    target_rate: float
+    history: Sequence[Design]
+    stopped_by: str | None
+    analysed_count: int
+    verifications: Sequence[Verification]
+    drift_checks: Sequence[DamageLimitationCheck]
+    stirrups: Sequence[StirrupNeed]
+    notes: tuple[Note, ...]
+
+    @property
+    def final(self) -> Design:
+        """The last design."""
+        return self.history[-1]
+
+    @property
+    def target_met(self) -> bool:
+        """Whether the last design meets the target, and passed its check if it had one."""
+        return self.stopped_by is None
+
+    def measures(self, step: int) -> list[str]:
+        """What a step of the history adds, in words."""
+        if step == 0:
+            return []
+        before, after = self.history[step - 1 : step + 1]
+        words = [str(measure) for added in after.plan[len(before.plan) :] for measure in added]
+        if step == 1 and self.judge.sizes_stirrups and str(CapacityStirrups()) not in words:
+            words.append(str(CapacityStirrups()))
+        return words
+
+
+def findings(study: Redesign, failures: Sequence[str], standing_was_assumed: bool) -> list[Note]:
+    """All the notes on a redesign, but for those on the building and its site."""
+    notes = [*_method(study), *_other_measures(study), *_checks(study)]
+    if standing_was_assumed and isinstance(study.final.model, FrameModel):
+        text = (
+            "The building is taken to stand already. For one that is not yet built, give --new."
+            if study.judge.standing
+            else "The frame is taken to be not yet built, so its members can change freely. For "
+            "one that stands, give --standing."
+        )
+        notes.insert(0, Note("building", text))
+    if failures:
+        text = f"{len(failures)} trial design(s) could not be analysed and were passed over."
+        notes.append(Note("analysis", f"{text} {failures[0]}", warning=True))
+    if study.final.plan:
+        notes += study.judge.costs.notes
+    if study.history[0].rate <= study.target_rate < (study.subject.run_rate or 0):
+        text = (
+            "This model meets the target, but the run's figure for the building does not. Only a "
+            "survey can tell which is nearer the truth, so don't take the building as safe."
+        )
+        notes.append(Note("building", text, warning=True))
+    value = study.subject.value
+    if value and study.final.cost > _DEAR_SHARE_OF_VALUE * value:
+        text = (
+            f"The works cost {study.final.cost / value:.0%} of the building's replacement value. "
+            "Weigh them against building anew, or against a milder --target."
+        )
+        notes.append(Note("costs", text, warning=True))
+    return notes
+
+
+def _method(study: Redesign) -> Iterator[Note]:
+    suite, rating = study.judge.suite, study.final.rating
+    yield Note("records", f"The ground motions are {suite.description}.")
+    yield from (note for note in suite.notes if note.warning or study.settings.records)
+    yield Note(
+        "fragility",
+        "Each design's collapse curve passes through the 16th percentile of its oscillator's "
+        f"capacities, with their dispersion or {DESIGN_BETA}, whichever is greater. It holds no "
+        "doubt about the model itself.",
+    )
+    if rating.curve.beta > _WIDE_BETA:
+        yield Note(
+            "hazard",
+            f"{rating.measure} suits this design poorly (β = {rating.curve.beta:.2f}). Hazard in "
+            f"SA near {rating.analysis.period_s:.1f} s would give a firmer rate.",
+        )
+    if len(measures := dict.fromkeys(design.rating.measure for design in study.history)) > 1:
+        yield Note(
+            "hazard",
+            "Each design is rated in the measure that suits it best, here "
+            f"{' and '.join(measures)}. To hold one measure throughout, give --measure.",
+        )
+    if not study.target_met and study.settings.spectrum is None:
+        yield Note(
+            "records",
+            "Records of an average spectral shape are harsh on a building that only rare shaking "
+            "brings down. Those for the site's own earthquake (--spectrum conditional) often give "
+            "a rate several times lower.",
+        )
+    if study.history[0].rate == 0:
+        text = "The site's hazard ends below any shaking that collapses it, so the rate is zero."
+        yield Note("hazard", text, warning=True)
+    if study.settings.direction is not None:
+        text = f"Only direction {study.settings.direction} was analysed. The other may be weaker."
+        yield Note("analysis", text, warning=True)
+    if study.judge.standing and study.final.plan:
+        yield Note(
+            "analysis",
+            "Foundations, joints and the anchorage of the new work are taken to be adequate. This "
+            "is a study of options, and no design to build from.",
+        )
+
+
+def _other_measures(study: Redesign) -> Iterator[Note]:
+    """Measures disagree where the site's spectrum differs in shape from the records'."""
+    rating, judge = study.final.rating, study.judge
+    rates = {}
+    for measure, hazard in judge.hazard.items():
+        curve = design_curve(rating.analysis, measure, truncated=judge.truncated)
+        if curve.beta <= _AS_STEADY * rating.curve.beta:
+            rates[measure] = collapse_rate(hazard, curve)
+    measure = max(rates, key=rates.__getitem__)
+    if rates[measure] > max(_FAR_HIGHER * rating.rate, study.target_rate):
+        yield Note(
+            "hazard",
+            f"In {measure}, which suits the last design nearly as well as {rating.measure}, its "
+            f"rate is {rates[measure]:.1e}. The site's shaking differs in shape from the records'. "
+            "Choose records for the site with --spectrum, or design for that --measure.",
+            warning=True,
+        )
+
+
+def _checks(study: Redesign) -> Iterator[Note]:
+    model = study.final.model
+    if isinstance(model, FrameModel) and not model.shear_failure:
+        text = "The model rules out shear failure. Its rate holds only if the stirrups do so too."
+        yield Note("analysis", text, warning=True)
+    if isinstance(model, FrameModel) and not study.judge.standing:
+        for limit in code_breaches(model):
+            yield Note("code", f"The last design breaks a limit: {limit}.", warning=True)
+        if any(need.needed != need.given for need in study.stirrups):
+            text = f"The frame lacks the {CapacityStirrups()} that the report lists."
+            yield Note("code", text, warning=True)
+    for drift in study.drift_checks:
+        if not drift.passed:
+            yield Note(
+                "code",
+                f"Along {drift.direction} the drift in a frequent earthquake is "
+                f"{max(drift.storey_drift):.2%}, over the limit of {drift.limit:.2%}. Partitions "
+                "would be damaged; the collapse rate is not affected.",
+                warning=True,
+            )
+    for check in study.verifications:
+        yield from check.notes
+    last = study.verifications[-1] if study.verifications else None
+    if last is not None and last.is_marginal and last.frame_rate is None:
+        yield Note(
+            "analysis",
+            "One record more or fewer would change the verdict of the seven-record check. "
+            "--full-ida settles such a case on the whole structure, but takes far longer.",
+        )
+    if study.settings.verify and last is None and not study.target_met:
+        yield Note("analysis", "The seven-record check was not run, since the target is not met.")
+
+
+def redesign_summary(study: Redesign) -> dict[str, Any]:
+    """What `redesign.json` holds."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": study.final.model.name,
+        "building": study.subject.id,
+        "run_collapse_rate": study.subject.run_rate,
+        "standing": study.judge.standing,
+        "target": describe_target(study.settings.target or study.target_rate),
+        "target_rate": study.target_rate,
+        "target_met": study.target_met,
+        "stopped_by": study.stopped_by,
+        "currency": study.judge.costs.currency,
+        "records": study.judge.suite.description,
+        "designs_analysed": study.analysed_count,
+        "iterations": [_iteration(study, step) for step in range(len(study.history))],
+        "verifications": [
+            {name: value for name, value in vars(check).items() if name != "notes"}
+            | {"collapses": check.collapses, "unfinished": check.unfinished, "passed": check.passed}
+            for check in study.verifications
+        ],
+        "drift_checks": [asdict(check) | {"passed": check.passed} for check in study.drift_checks],
+        "stirrups": [
+            {
+                "members": need.table,
+                "entry": need.entry + 1,
+                "storeys": need.storeys,
+                "shear_kn": need.shear_kn,
+                "given": need.given.model_dump(),
+                "needed": need.needed.model_dump(),
+            }
+            for need in study.stirrups
+        ],
+        "assumptions": [asdict(note) for note in study.notes],
+    }
+
+
+def _iteration(study: Redesign, step: int) -> dict[str, Any]:
+    design = study.history[step]
+    rating, analysis = design.rating, design.rating.analysis
+    return {
+        "measures": study.measures(step),
+        "direction": design.direction,
+        "period_s": analysis.period_s,
+        "base_shear_kn": analysis.base_shear_kn,
+        "near_collapse_displacement_m": analysis.near_collapse_displacement_m,
+        "im": rating.measure,
+        "percentile_16_g": rating.percentile_16_g,
+        **asdict(rating.curve),
+        "collapse_rate": design.rate,
+        "cost": design.cost,
+        "quantities": dict(design.quantities),
+    }
+
+
+def write_redesign(study: Redesign, folder: Path) -> None:
+    """Write all of FILES but the report."""
+    options = study.settings.model_dump(mode="json", exclude_defaults=True, exclude=_NOT_SAVED)
+    options |= {"format_version": 1, "hazard": "hazard.toml", "costs": "costs.toml"}
+    steps = [
+        {"measures": [measure.model_dump(mode="json", exclude_none=True) for measure in step]}
+        for step in study.final.plan
+    ]
+    texts = {
+        "model.toml": model_toml(study.final.model),
+        "original.toml": model_toml(study.history[0].model),
+        "steps.toml": "# From original.toml to model.toml. Give an edited copy with --steps.\n"
+        + tomli_w.dumps({"format_version": 1, "steps": steps}),
+        "hazard.toml": site_description(study.judge.hazard),
+        "costs.toml": costs_toml(study.judge.costs),
+        "options.toml": "# The options of this redesign. Give the file with --config.\n"
+        + tomli_w.dumps(options),
+    }
+    for name, text in texts.items():
+        (folder / name).write_text(text, "utf-8")
+    write_json(folder / FILES[0], redesign_summary(study))

@@ -1,0 +1,255 @@
+"""One building's redesign, from its model and site to the checked final design."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from seisregion import risk
+from seisregion.core.curves import HazardCurves
+from seisregion.core.errors import InputError
+from seisregion.core.notes import Progress, merge_notes, no_progress
+from seisregion.core.vocabulary import measure_period_s, normal_measure
+from seisregion.ground_motion import RecordSuite, SpectrumChoice, range_notes, simulated_suite
+from seisregion.hazard import level_at_rate
+from seisregion.retrofit.costs import Costs
+from seisregion.retrofit.redesign.building import RedesignCase
+from seisregion.retrofit.redesign.checks import (
+    DamageLimitationCheck,
+    Verification,
+    check_damage_limitation,
+    verify,
+)
+from seisregion.retrofit.redesign.designs import Design, DesignEvaluator, Plan, steadiest_measure
+from seisregion.retrofit.redesign.moves import NewFrameMoves, StandingMoves
+from seisregion.retrofit.redesign.outcome import Redesign, findings
+from seisregion.retrofit.redesign.search import LEAST_GAIN, Search
+from seisregion.retrofit.redesign.settings import RedesignSettings
+from seisregion.structures import FrameModel, Model
+from seisregion.structures.strengthening import StirrupNeed, stirrup_needs
+from seisregion.vulnerability.analysis.capacity import analyse
+
+USUAL_SOIL = "B"
+MOST_VERIFICATIONS = 4
+# After a failed check the oscillator's rate must fall this far: about 12 % more capacity.
+_TIGHTER = 0.75
+
+
+def redesign_building(
+    subject: RedesignCase,
+    settings: RedesignSettings,
+    costs: Costs,
+    *,
+    steps: Plan | None = None,
+    records: RecordSuite | None = None,
+    progress: Progress = no_progress,
+) -> Redesign:
+    """Search for a design that meets the target, or else follow the given steps."""
+    standing_was_assumed = settings.standing is None and subject.id is None
+    settings = _filled_in(settings, subject, costs, steps)
+    target_rate = _target_rate(settings)
+    progress("Analysing the building as it stands", 0, 1)
+    judge = _judge(subject, settings, costs, records)
+    moves = (StandingMoves if judge.standing else NewFrameMoves)(subject.model)
+    search = Search(judge, moves, settings.workers, progress)
+    for count in range(1, len(steps or ()) + 1):
+        _draft_step(judge, steps or (), count)
+    final = search.design(())
+    progress("Analysing the building as it stands", 1, 1)
+
+    history, stopped_by = [final], None
+    if steps is not None:
+        for count in range(1, len(steps) + 1):
+            history.append(search.design(steps[:count]))
+            progress("Analysing the steps", count, len(steps))
+        final = history[-1]
+    if target_rate is None:
+        best = _least_cost(search, history, settings, is_automatic=steps is None)
+        final, target_rate = best if steps is None else final, best.rate
+    elif steps is None:
+        final, stopped_by = search.reach(final, target_rate)
+    if steps is not None and final.rate > target_rate:
+        stopped_by = "the given steps end before it"
+
+    checks: list[Verification] = []
+    if (settings.verify or settings.full_ida) and stopped_by is None and final.rate > 0:
+        final, checks, stopped_by = _verified(search, final, target_rate, settings, steps is None)
+    if steps is None:
+        history = search.history(final)
+    study = Redesign(
+        subject,
+        settings,
+        judge,
+        steps is None,
+        target_rate,
+        history,
+        stopped_by,
+        len({*search.designs, *search.screened}),
+        checks,
+        *_frame_checks(final.model, judge, settings),
+        notes=(),
+    )
+    notes = [*subject.notes, *findings(study, search.failures, standing_was_assumed)]
+    if settings.magnitude is not None and settings.distance_km is not None:
+        notes += range_notes(settings.ground_motion_model, settings.magnitude, settings.distance_km)
+    return replace(study, notes=merge_notes(notes))
+
+
+def _filled_in(
+    settings: RedesignSettings, subject: RedesignCase, costs: Costs, steps: Plan | None
+) -> RedesignSettings:
+    model = subject.model
+    if settings.standing is False and not isinstance(model, FrameModel):
+        raise InputError("Only a concrete frame can be redesigned as new. Leave out --new.")
+    if steps:
+        standing = any(measure.on_standing for step in steps for measure in step)
+    else:
+        standing = subject.id is not None or _looks_built(model)
+    known = {
+        "target": risk.DEFAULT_TARGET_RATE,
+        "standing": standing or not isinstance(model, FrameModel),
+        "occupants": subject.occupants,
+        "use": subject.use,
+        "soil": subject.soil,
+        "collapse_cost": subject.collapse_cost(costs),
+    }
+    return settings.model_copy(
+        update={name: value for name, value in known.items() if getattr(settings, name) is None}
+    )
+
+
+def _looks_built(model: Model) -> bool:
+    """No new frame lacks seismic detailing, or has jackets or wraps."""
+    if not isinstance(model, FrameModel) or not model.seismic_detailing:
+        return True
+    entries = (*model.columns, *model.beams, *model.walls)
+    return any(entry.wrap for entry in entries) or any("jacket" in s for s in model.strengthening)
+
+
+def _target_rate(settings: RedesignSettings) -> float | None:
+    """None for the criterion of cost, whose rate is known only afterwards."""
+    target = risk.check_target(settings.target or 0.0, allow_cost=True)
+    if target == risk.COST_TARGET:
+        if settings.collapse_cost is None:
+            raise InputError(
+                f"The target {target} weighs the works against what a collapse would cost. "
+                "Give that, with the lives lost, as --collapse-cost AMOUNT."
+            )
+        return None
+    if risk.target_needs_occupants(target) and settings.occupants is None:
+        raise InputError(f"The target {target} needs the people inside at peak: --occupants N.")
+    return risk.tolerable_rate(target, occupants=settings.occupants, use=settings.use)
+
+
+def _draft_step(judge: DesignEvaluator, steps: Plan, count: int) -> None:
+    try:
+        judge.draft(steps[:count])
+    except InputError as error:
+        raise InputError(f"Step {count}: {error}") from error
+
+
+def _bounded(
+    hazard: Mapping[str, HazardCurves], settings: RedesignSettings
+) -> dict[str, HazardCurves]:
+    if settings.measure is not None:
+        measure = normal_measure(settings.measure)
+        if measure not in hazard:
+            raise InputError(f"The hazard has no {measure}. Choose from {', '.join(hazard)}.")
+        hazard = {measure: hazard[measure]}
+    if settings.upper_bound_g is not None and len(hazard) > 1:
+        raise InputError(
+            f"The hazard holds {', '.join(hazard)}. Say which one --upper-bound is in, with "
+            "--measure, or bound them all with --max-return-period."
+        )
+    bounded = {}
+    for measure, curve in hazard.items():
+        end_g = curve.end_g.clip(max=settings.upper_bound_g or float("inf"))
+        if settings.max_return_period is not None and curve.point_count[0]:
+            end_g = end_g.clip(max=level_at_rate(curve, 1 / settings.max_return_period))
+        bounded[measure] = replace(curve, end_g=end_g)
+    return bounded
+
+
+def _judge(
+    subject: RedesignCase, settings: RedesignSettings, costs: Costs, records: RecordSuite | None
+) -> DesignEvaluator:
+    hazard, suite = _bounded(subject.hazard, settings), records or simulated_suite()
+    if settings.spectrum is not None:
+        choice = SpectrumChoice(
+            settings.spectrum,
+            settings.soil or USUAL_SOIL,
+            settings.magnitude,
+            settings.distance_km,
+            settings.epsilon,
+            settings.ground_motion_model,
+            settings.mechanism,
+        )
+        # Records that are anchored at one period serve that measure alone.
+        if len(hazard) > 1:
+            analysis = analyse(subject.model, suite, settings.direction)
+            measure = steadiest_measure(analysis, hazard)
+            hazard = {measure: hazard[measure]}
+        suite = choice.suite(measure_period_s(*hazard), records, settings.count)
+    standing, truncated = bool(settings.standing), settings.lower_bound
+    return DesignEvaluator(
+        subject.model, hazard, suite, costs, standing, settings.direction, truncated
+    )
+
+
+def _least_cost(
+    search: Search, history: Sequence[Design], settings: RedesignSettings, *, is_automatic: bool
+) -> Design:
+    costs = search.judge.costs
+
+    def lifetime_cost(design: Design) -> float:
+        return float(
+            risk.lifetime_costs(
+                design.cost,
+                design.rate,
+                collapse_cost=settings.collapse_cost or 0.0,
+                discount_rate=costs.discount_rate,
+                years=costs.years,
+            )
+        )
+
+    if is_automatic:
+        return search.least_cost(history[0], lifetime_cost)
+    return min(history, key=lifetime_cost)
+
+
+def _verified(
+    search: Search, design: Design, target_rate: float, settings: RedesignSettings, may_change: bool
+) -> tuple[Design, list[Verification], str | None]:
+    """Check on the whole structure, and strengthen further for as long as that fails."""
+    checks: list[Verification] = []
+    while True:
+        checks.append(
+            verify(
+                design,
+                search.judge.hazard[design.rating.measure],
+                target_rate,
+                full_ida=settings.full_ida,
+                workers=settings.workers,
+                progress=search.progress,
+            )
+        )
+        if checks[-1].passed:
+            return design, checks, None
+        failed = "it failed the check on the whole structure"
+        if not may_change or len(checks) == MOST_VERIFICATIONS:
+            return design, checks, failed
+        stronger, stopped_by = search.reach(design, _TIGHTER * design.rate)
+        if stronger.rate >= (1 - LEAST_GAIN) * design.rate:
+            return design, checks, f"{failed}, and {stopped_by}"
+        design = stronger
+
+
+def _frame_checks(
+    model: Model, judge: DesignEvaluator, settings: RedesignSettings
+) -> tuple[list[DamageLimitationCheck], list[StirrupNeed]]:
+    if not isinstance(model, FrameModel):
+        return [], []
+    soil = settings.soil or USUAL_SOIL
+    drifts = [
+        check_damage_limitation(model, direction, judge.hazard, soil, settings.drift_limit)
+        for direction in judge.directions(model)
+    ]
+    return drifts, stirrup_needs(model)

@@ -1,0 +1,134 @@
+"""Typical concrete buildings, each designed to the code of its time."""
+
+from collections.abc import Callable
+
+from seisregion.core.countries import Country
+from seisregion.core.errors import InputError
+from seisregion.core.vocabulary import CODE_LEVELS, ZONES
+from seisregion.structures.concrete.design.brief import CODES, DesignBrief, TooStrongError
+from seisregion.structures.concrete.design.frames import design_moment_frame
+from seisregion.structures.concrete.design.walls import design_wall_building
+from seisregion.structures.concrete.model import FrameModel
+from seisregion.structures.concrete.schema import MAX_BAYS, Infills
+from seisregion.structures.models import MAX_STOREYS
+
+# Each system's designer, and the first storey with infills, which no designer counted on.
+_SYSTEMS: dict[str, tuple[Callable[[DesignBrief], FrameModel], int | None]] = {
+    "rc_frame": (design_moment_frame, None),
+    "rc_infilled": (design_moment_frame, 1),
+    "rc_soft_storey": (design_moment_frame, 2),
+    "rc_wall": (design_wall_building, None),
+}
+
+# Assumptions: the typical block, and its outer walls of hollow clay units with windows.
+TYPICAL_BAY_M = 4.5
+TYPICAL_PLAN_M = (13.5, 13.5)
+TYPICAL_STOREY_M = 2.9
+_INFILL_THICKNESS_M, _INFILL_OPENINGS = 0.20, 0.3
+
+PLAN_LIMITS_M = (3.0, MAX_BAYS * TYPICAL_BAY_M)
+_STOREY_LIMITS_M = (2.2, 10.0)
+_ACTION_LIMITS = (0.0, 2.0)
+
+
+def design_frame(
+    system: str,
+    storeys: int,
+    code_level: str,
+    *,
+    lateral_force: float | None = None,
+    design_pga_g: float | None = None,
+    plan_m: tuple[float, float] | None = None,
+    storey_height_m: float | None = None,
+) -> FrameModel:
+    """Design a concrete building of the typical plan, or of these sides.
+
+    The `high` code takes `design_pga_g`, on rock, and puts the building on ground B. The `low` and
+    `moderate` codes take `lateral_force`: base shear over weight, for a stiff building. With
+    neither, the design is for gravity and the code's minima.
+    """
+    _check_choice("system", system, tuple(_SYSTEMS))
+    _check_choice("code level", code_level, CODE_LEVELS)
+    if storeys not in range(1, MAX_STOREYS + 1):
+        raise InputError(f"A simulated design has 1 to {MAX_STOREYS} storeys, not {storeys}.")
+    height_m = TYPICAL_STOREY_M if storey_height_m is None else storey_height_m
+    _check_range("storey height in m", height_m, _STOREY_LIMITS_M)
+    bays_x_m, bays_y_m = map(_bays_m, TYPICAL_PLAN_M if plan_m is None else plan_m)
+    action = _action(code_level, lateral_force, design_pga_g)
+    brief = DesignBrief(
+        CODES[code_level], action, int(storeys), float(height_m), bays_x_m, bays_y_m
+    )
+
+    designer, first_infilled = _SYSTEMS[system]
+    name = f"Simulated {system}, {storeys} storey{'s' * (storeys != 1)}, code level {code_level}"
+    try:
+        model = designer(brief)
+    except TooStrongError:
+        raise InputError(
+            f"No {system} of {storeys} storeys on {sum(bays_x_m):g} by {sum(bays_y_m):g} m can "
+            f"meet the {code_level} code at {action:g} g: its members would not fit. Lower the "
+            "design action, or give a model file."
+        ) from None
+    infills = []
+    if first_infilled and first_infilled <= storeys:
+        panels = {"thickness_m": _INFILL_THICKNESS_M, "opening_ratio": _INFILL_OPENINGS}
+        infills.append(Infills.model_validate({"storeys": (first_infilled, storeys), **panels}))
+    return model.model_copy(update={"name": name, "infills": tuple(infills)})
+
+
+def design_for_zone(
+    system: str,
+    storeys: int,
+    code_level: str,
+    zone: str,
+    country: Country,
+    *,
+    plan_m: tuple[float, float] | None = None,
+    storey_height_m: float | None = None,
+) -> FrameModel:
+    """Design for what a country's code asked in a zone; where unzoned, for gravity alone."""
+    _check_choice("zone", zone, ZONES)
+    zoned = ZONES.index(zone) - 1
+    forces = {"low": country.lateral_force_low, "moderate": country.lateral_force_moderate}
+    return design_frame(
+        system,
+        storeys,
+        code_level,
+        lateral_force=forces[code_level][zoned] if zoned >= 0 and code_level in forces else None,
+        design_pga_g=country.design_pga_high_g[zoned]
+        if zoned >= 0 and code_level == "high"
+        else None,
+        plan_m=plan_m,
+        storey_height_m=storey_height_m,
+    )
+
+
+def _action(code_level: str, lateral_force: float | None, design_pga_g: float | None) -> float:
+    given = {"lateral_force": lateral_force, "design_pga_g": design_pga_g}
+    wanted = {"none": "", "high": "design_pga_g"}.get(code_level, "lateral_force")
+    for key, value in given.items():
+        if value and key != wanted:
+            mend = f"Give {wanted} instead." if wanted else "It had no seismic design."
+            raise InputError(f"Code level {code_level} takes no {key}. {mend}")
+    action = float(given.get(wanted) or 0)
+    _check_range(wanted, action, _ACTION_LIMITS)
+    return action
+
+
+def _bays_m(side_m: float) -> tuple[float, ...]:
+    _check_range("side of the plan in m", side_m, PLAN_LIMITS_M)
+    count = max(1, round(side_m / TYPICAL_BAY_M))
+    return (round(float(side_m) / count, 2),) * count
+
+
+def _check_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"No simulated design has the {what} {value!r}: use {', '.join(choices)}.")
+
+
+def _check_range(what: str, value: float, limits: tuple[float, float]) -> None:
+    if not limits[0] <= value <= limits[1]:
+        raise InputError(
+            f"In a simulated design the {what} must lie from {limits[0]:g} to {limits[1]:g}, "
+            f"not {value:g}."
+        )

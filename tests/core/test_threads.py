@@ -1,0 +1,39 @@
+import threading
+import time
+
+import pytest
+
+from seisregion.core.threads import map_on_threads, stop_if_abandoned
+
+
+def test_jobs_run_at_once_and_come_back_in_order():
+    together, told = threading.Barrier(3, timeout=30), []
+
+    def work(job):
+        together.wait()
+        return -job
+
+    assert map_on_threads(
+        work, [1, 2, 3], workers=3, progress=lambda *step: told.append(step[1])
+    ) == [-1, -2, -3]
+    assert told == [0, 1, 2, 3]
+
+
+def test_one_jobs_error_stops_the_long_job_beside_it():
+    started, stopped = threading.Event(), threading.Event()
+
+    def work(job):
+        if job == "faulty":
+            started.wait(30)
+            raise ValueError(job)
+        started.set()
+        try:
+            for _ in range(6000):
+                stop_if_abandoned()
+                time.sleep(0.01)
+        finally:
+            stopped.set()
+
+    with pytest.raises(ValueError, match="faulty"):
+        map_on_threads(work, ["faulty", "long"], workers=2)
+    assert stopped.wait(30)

@@ -1,0 +1,64 @@
+import pytest
+
+from seisregion.report import wording
+from seisregion.report.columns import death_range
+from seisregion.report.pages import run as breakdown
+from seisregion.report.pages.run import break_down
+
+
+def test_every_grouping_adds_up_to_the_summary(assessment):
+    found, totals = break_down(assessment), assessment.summary["totals"]
+    assert {"system", "year", "use", "district", "target_ratio"} <= set(found.by)
+    for groups in found.by.values():
+        assert sum(group.totals["buildings"] for group in groups) == 47
+        deaths = sum(group.totals["deaths"] for group in groups)
+        assert deaths == pytest.approx(totals["annual_deaths"])
+    expected = (totals["annual_deaths_low"], totals["annual_deaths_high"])
+    assert death_range(found.whole.totals) == pytest.approx(expected)
+    assert [row["id"] for row in found.top] == [row["id"] for row in assessment.summary["worst"]]
+
+
+def test_a_long_table_sums_its_tail(assessment, monkeypatch):
+    monkeypatch.setattr(breakdown, "MOST_GROUPS", 2)
+    groups = break_down(assessment).by["system"]
+    assert [group.label for group in groups[2:]] == ["4 others"]
+    assert sum(group.totals["buildings"] for group in groups) == 47
+
+
+def test_the_answer_comes_first_with_its_range_and_limits(open_page, assessment, hostile):
+    totals = assessment.summary["totals"]
+    mean, low, high = (
+        wording.figure(50 * totals[f"annual_deaths{end}"]) for end in ("", "_low", "_high")
+    )
+    with open_page(assessment.folder / "report.html", width=380) as page:
+        answer = page.inner_text(".answer")
+        assert answer.startswith("43 of the 45 buildings assessed (96%)")
+        assert f"about {mean} people (from {low} to {high}" in answer
+        assert "2 buildings could not be assessed" in answer
+        assert "invented" in page.inner_text(".warning")
+        assert "do not replace an engineer's assessment" in page.inner_text(".box")
+        assert page.inner_text("h1") == hostile["name"]
+        assert all(text in page.inner_text("main") for text in hostile.values())
+        assert page.locator("tr", has_text="Ground type").inner_text().split()[-2:] == ["8", "0%"]
+        hospitals = page.locator(".groups tr", has_text="Hospital").inner_text()
+        assert "unknown" in hospitals
+        assert page.evaluate("document.documentElement.scrollWidth") == 380
+        assert str(assessment.folder.parents[1]) not in page.content()
+
+
+def test_a_scenario_sets_the_times_side_by_side(open_page, scenario):
+    with open_page(scenario.folder / "report.html") as page:
+        assert "invented" not in page.inner_text("main")
+        for name, time in scenario.summary["times"].items():
+            span = wording.few_range(time["deaths_low"], time["deaths_high"])
+            row = page.locator("tr", has_text=name.capitalize()).inner_text()
+            assert f"{wording.few(time['deaths'])} ({span})" in row
+
+
+@pytest.mark.parametrize("scenario_run", [False, True])
+def test_one_empty_building_still_has_every_output(make_run, village_layer, scenario_run):
+    layer = village_layer.iloc[[1]][["taxonomy", "geometry"]].assign(use="unoccupied")
+    run = make_run(layer, "report,map,gpkg,xlsx", scenario=scenario_run)
+    text = (run.folder / "report.html").read_text("utf-8")
+    assert "1 building assessed" in text
+    assert "nan" not in text.split()
