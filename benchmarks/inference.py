@@ -75,15 +75,15 @@ def values_of(buildings, attribute):
 
 def as_frame(opened, table, buildings):
     """The layer with one plain column for each that is used, and settings that read it alike."""
-    names = {name for match in opened.reading.matches.values() for name in match.columns}
+    names = {name for match in opened.mapping.matches.values() for name in match.columns}
     columns = pa.table({name: get_column(table, name) for name in sorted(names)})
     geometry = shapely.from_wkb(buildings.geometry_wkb.to_numpy(zero_copy_only=False))
     frame = GeoDataFrame(columns.to_pandas(), geometry=geometry, crs=opened.crs)
-    size = opened.reading.unit_size.get("floor_area_m2", 1)
+    size = opened.mapping.unit_size.get("floor_area_m2", 1)
     return frame, {
-        "columns": {name: match.columns for name, match in opened.reading.matches.items()},
+        "columns": {name: match.columns for name, match in opened.mapping.matches.items()},
         "area_unit": "m2" if size == 1 else "ft2",
-        "area_meaning": opened.reading.area_meaning,
+        "area_meaning": opened.mapping.area_meaning,
     }
 
 
@@ -114,7 +114,7 @@ def compare(folder):
             hidden = choose_hidden(whole, known, np.random.default_rng(0))
             blanked = frame.copy()
             for telling in TELLING.get(attribute, (attribute,)):
-                for column in opened.reading.columns(telling):
+                for column in opened.mapping.columns(telling):
                     blanked[column] = blanked[column].mask(hidden)
             shown = known & ~hidden
             guesses = [np.bincount(truth[shown], whole.number[shown]).argmax()]

@@ -137,10 +137,10 @@ def _result(
         "weights": weights.tolist(),
         **found,
     }
-    for moment in ("before", "after"):
-        indices = summary[f"index_{moment}"]
-        summary[f"objective_{moment}"] = float(objective(indices, weights, case.target_index))
-        summary[f"index_{moment}"] = indices.tolist()
+    for stage in ("before", "after"):
+        indices = summary[f"index_{stage}"]
+        summary[f"objective_{stage}"] = float(objective(indices, weights, case.target_index))
+        summary[f"index_{stage}"] = indices.tolist()
     merged = merge_notes(notes)
     return Calibration(summary | {"assumptions": [asdict(note) for note in merged]}, merged)
 

@@ -106,27 +106,25 @@ def inspect(
         parts = [delayed(exposure.scan_partition)(node, index) for index in partitions]
         try:
             merged = delayed(exposure.merge_scans)(node, parts)
-            survey = compute("Reading buildings", [merged], progress, parts)[0]
+            scan = compute("Reading buildings", [merged], progress, parts)[0]
         except InputError as error:
             if folder is None:
                 raise
             path = _write(folder, layer, Counter(), settings)
             raise InputError(f"{error} What was recognised is in {path}, to edit.") from None
-        common = (node, shared(survey), shared(opened))
+        common = (node, shared(scan), shared(opened))
         tasks = [delayed(_cover)(*common, index) for index in partitions]
         covered = compute("Checking coverage", tasks, progress)
 
     statuses = np.sum([counts for counts, _ in covered], axis=0).tolist()
-    notes = [*survey.notes, *(opened.notes if opened else ())]
-    unmatched = Counter(
-        dict(sorted(survey.unmatched.items(), key=lambda item: (-item[1], item[0])))
-    )
+    notes = [*scan.notes, *(opened.notes if opened else ())]
+    unmatched = Counter(dict(sorted(scan.unmatched.items(), key=lambda item: (-item[1], item[0]))))
     return Inspection(
         name=layer.name,
-        rows=survey.row_count,
-        crs=survey.crs.name,
-        bounds_lonlat=survey.bounds_lonlat,
-        attributes=_attributes(layer, survey),
+        rows=scan.row_count,
+        crs=scan.crs.name,
+        bounds_lonlat=scan.bounds_lonlat,
+        attributes=_attributes(layer, scan),
         unused_columns=layer.unused_columns,
         unmatched=dict(unmatched),
         status_counts={name: rows for name, rows in zip(STATUSES, statuses, strict=True) if rows},
@@ -138,10 +136,10 @@ def inspect(
 
 
 def _cover(
-    layer: exposure.BuildingLayer, survey: exposure.LayerScan, hazard: Hazard | None, index: int
+    layer: exposure.BuildingLayer, scan: exposure.LayerScan, hazard: Hazard | None, index: int
 ) -> tuple[np.ndarray, tuple[Note, ...]]:
     """One partition's rows by status, and its notes."""
-    part = exposure.load_partition(layer, survey, index)
+    part = exposure.load_partition(layer, scan, index)
     status, notes = part.status, part.notes
     if hazard is not None and len(part):
         sites = hazard.sample(part.lon, part.lat, part.soil, part.vs30_m_s, hazard.measures)
@@ -149,15 +147,15 @@ def _cover(
     return np.bincount(status, minlength=len(STATUSES)), notes
 
 
-def _attributes(layer: exposure.BuildingLayer, survey: exposure.LayerScan) -> tuple[Attribute, ...]:
-    matches, counts = layer.reading.matches, survey.given_counts
+def _attributes(layer: exposure.BuildingLayer, scan: exposure.LayerScan) -> tuple[Attribute, ...]:
+    matches, counts = layer.mapping.matches, scan.given_counts
     others = (name for name in matches if name not in ("geometry", "lon", "lat"))
     found = []
     for name in dict.fromkeys([*_MAIN_ATTRIBUTES, *others]):
         stand_ins = [other for other in _MAIN_ATTRIBUTES.get(name, ()) if other in matches]
-        if name == "footprint_m2" and layer.reading.area_meaning != "footprint":
+        if name == "footprint_m2" and layer.mapping.area_meaning != "footprint":
             stand_ins = []
-        if name == "floor_area_m2" and layer.reading.area_meaning == "footprint":
+        if name == "floor_area_m2" and layer.mapping.area_meaning == "footprint":
             found.append(Attribute(name, (), "", counts[name]))
             continue
         sources = [name] if name in matches else stand_ins * bool(counts[name])

@@ -70,14 +70,14 @@ def prioritise(
     counts a use several times, as in `{"school": 3}`; all buildings of the uses in `require`
     get a retrofit. With `out`, the list, a map and a report are written there.
     """
-    aims, prices = read_objective(budget, objective, weights, require), load_costs(costs)
+    goal, prices = read_objective(budget, objective, weights, require), load_costs(costs)
     stored = open_run(Path(run))
     require_models(stored, "prioritise")
 
     def plan() -> Programme:
         levels = retrofit_levels(stored.fragility, stored.settings)
         return plan_programme(
-            stored, retrofit_options(stored, levels, prices, progress), aims, prices
+            stored, retrofit_options(stored, levels, prices, progress), goal, prices
         )
 
     if out is None:
@@ -110,7 +110,10 @@ def _summary(programme: Programme) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "run": str(programme.run.folder),
-        **asdict(programme.aims),
+        "budget": programme.objective.budget,
+        "objective": programme.objective.metric,
+        "weights": dict(programme.objective.weights),
+        "required": programme.objective.required,
         "currency": programme.costs.currency,
         "totals": programme.totals(programme.chosen),
         "gap": programme.gap,

@@ -95,14 +95,14 @@ def redesign(
     )
     plan = None if steps is None else read_steps(steps)
     prices = costs if isinstance(costs, Costs) else load_costs(settings.costs)
-    subject = _subject(source, building, settings, prices)
+    case = _case(source, building, settings, prices)
     if not isinstance(records, RecordSuite):
         records = None if settings.records is None else read_records(settings.records)
     suite = records
 
     def analyse() -> Redesign:
         return redesign_building(
-            subject, settings, prices, steps=plan, records=suite, progress=progress
+            case, settings, prices, steps=plan, records=suite, progress=progress
         )
 
     if out is None:
@@ -121,7 +121,7 @@ def redesign(
     return RedesignResult(redesign_summary(study), study.final.model, study.notes, written, study)
 
 
-def _subject(
+def _case(
     source: _Path | Model, building: str | None, settings: RedesignSettings, costs: Costs
 ) -> RedesignCase:
     if not isinstance(source, Model) and Path(source).is_dir():

@@ -22,7 +22,6 @@ from seisregion.regional.pipeline import Job, run_job
 from seisregion.regional.risk_inputs import RISK_INPUTS, write_fragility
 from seisregion.regional.run_folder import DISTRICT_TABLE, FILE_OF_FORMAT, RUN_FILES, Run, open_run
 from seisregion.regional.settings import Settings
-from seisregion.report.map.page import build_map, save_map
 
 if TYPE_CHECKING:
     import folium
@@ -192,6 +191,8 @@ def map(run: str | PathLike[str], *, basemap: bool = False) -> RunResult:
 
     With `basemap`, the page fetches background tiles from the web when it is opened.
     """
+    from seisregion.report.map.page import build_map, save_map
+
     stored = open_run(Path(run))
     with staged_folder(stored.folder) as staging:
         page = build_map(stored, basemap=basemap, in_run_folder=True)

@@ -103,12 +103,12 @@ def scenario(
 def _plan(shaking: Shaking, time: datetime | str | None, settings: Settings) -> PreparedJob:
     west, _, east, _ = shaking.bounds_lonlat or (0, 0, 0, 0)
     lon = shaking.epicentre[0] if isinstance(shaking, Earthquake) else (west + east) / 2
-    moment = read_event_time(time, lon)
+    event_time = read_event_time(time, lon)
     classes = load_classes(settings, shaking.measures, find_country(settings.country))
-    job = ScenarioJob(shaking, classes, settings, moment.when)
+    job = ScenarioJob(shaking, classes, settings, event_time.when)
     notes = [
         *shaking.notes,
-        moment.note,
+        event_time.note,
         _RANGES,
         _SHAKING_ONLY,
         *classes.notes,
@@ -116,8 +116,8 @@ def _plan(shaking: Shaking, time: datetime | str | None, settings: Settings) -> 
     ]
     event: dict[str, Any] = {
         "description": shaking.event,
-        "time": moment.when and moment.when.isoformat(timespec="minutes"),
-        "when": describe_time(moment.when) if moment.when else "a random time of the year",
+        "time": event_time.when and event_time.when.isoformat(timespec="minutes"),
+        "when": describe_time(event_time.when) if event_time.when else "a random time of the year",
     }
     if isinstance(shaking, Earthquake):
         event |= {

@@ -69,16 +69,16 @@ class Buildings:
         return len(self.status)
 
 
-def load_partition(layer: BuildingLayer, survey: LayerScan, index: int) -> Buildings:
+def load_partition(layer: BuildingLayer, scan: LayerScan, index: int) -> Buildings:
     """The buildings of one partition. They don't depend on how the layer is partitioned."""
-    table, reading = layer.rows(index)[0], layer.reading
+    table, mapping = layer.rows(index)[0], layer.mapping
     spilled = read_spilled(layer.spill("given", index))
-    given = StatedAttributes(
+    attributes = StatedAttributes(
         **{name: spilled[name] for name in StatedAttributes.__annotations__ if name in spilled}
     )
     lon, lat, status = (spilled[name].copy() for name in ("lon", "lat", "status"))
     keys, profile = distinct_keys(spilled["keys"])
-    profiles = survey.profiles
+    profiles = scan.profiles
     chosen = np.searchsorted(profiles.keys, keys)
 
     known = unpack(keys)
@@ -86,37 +86,41 @@ def load_partition(layer: BuildingLayer, survey: LayerScan, index: int) -> Build
         known.use_known[:, None], stated_use_shares(known.uses), profiles.use_share[chosen]
     )
     use, storeys = use_share.argmax(axis=1), profiles.storeys[chosen]
-    typical_m2 = typical_floor_area_m2(storeys, use, survey.footprints_m2)
+    typical_m2 = typical_floor_area_m2(storeys, use, scan.footprints_m2)
     use, storeys = use[profile], storeys[profile]
     sharing = rows_sharing(layer, index, table.num_rows)
-    floor_area_m2, area_notes = _floor_areas(given, storeys, typical_m2[profile], sharing)
-    use_area_m2 = split_by_use(floor_area_m2, use_share, profile, given.use_area_m2)
-    if given.use_area_m2 is not None:
-        is_one = given.uses & (given.uses - 1) == 0
-        use = np.where(given.use_area_m2.any(axis=1) & ~is_one, use_area_m2.argmax(axis=1), use)
+    floor_area_m2, area_notes = _floor_areas(attributes, storeys, typical_m2[profile], sharing)
+    use_area_m2 = split_by_use(floor_area_m2, use_share, profile, attributes.use_area_m2)
+    if attributes.use_area_m2 is not None:
+        is_one = attributes.uses & (attributes.uses - 1) == 0
+        use = np.where(
+            attributes.use_area_m2.any(axis=1) & ~is_one, use_area_m2.argmax(axis=1), use
+        )
 
-    year = plain_year(given)
+    year = plain_year(attributes)
     inferred = {
-        "system": given.systems & (given.systems - 1) != 0,
-        "storeys": ~given.storeys_read,
+        "system": attributes.systems & (attributes.systems - 1) != 0,
+        "storeys": ~attributes.storeys_read,
         "year": year == UNKNOWN,
-        "use": given.uses == UNKNOWN,
-        "floor_area_m2": ~given.floor_area_read,
+        "use": attributes.uses == UNKNOWN,
+        "floor_area_m2": ~attributes.floor_area_read,
     }
     guess = profiles.year[chosen][profile]
     guess = np.where(
-        given.year_low == UNKNOWN, guess, np.clip(guess, given.year_low, given.year_high)
+        attributes.year_low == UNKNOWN,
+        guess,
+        np.clip(guess, attributes.year_low, attributes.year_high),
     )
     district, district_notes = _districts(layer, table, lon, lat)
-    own = [n for n in table.column_names if n != GEOMETRY and n not in reading.columns("geometry")]
+    own = [n for n in table.column_names if n != GEOMETRY and n not in mapping.columns("geometry")]
     return Buildings(
-        first_row=survey.first_rows[index],
+        first_row=scan.first_rows[index],
         own_columns=table.select(own),
         geometry_wkb=spilled["wkb"] if "wkb" in spilled else get_column(table, GEOMETRY),
-        id=complete_ids(reading.text(table, "id"), survey.first_rows[index], table.num_rows),
-        name=reading.text(table, "name"),
+        id=complete_ids(mapping.text(table, "id"), scan.first_rows[index], table.num_rows),
+        name=mapping.text(table, "name"),
         district=district,
-        taxonomy=reading.text(table, "taxonomy"),
+        taxonomy=mapping.text(table, "taxonomy"),
         lon=lon,
         lat=lat,
         status=status,
@@ -125,36 +129,36 @@ def load_partition(layer: BuildingLayer, survey: LayerScan, index: int) -> Build
         storeys=storeys,
         year=np.where(inferred["year"], guess, year).astype(np.int16),
         floor_area_m2=floor_area_m2,
-        number=given.number / sharing,
+        number=attributes.number / sharing,
         use_area_m2=use_area_m2,
-        occupants=given.occupants.copy(),
-        value=given.value.copy(),
-        soil=given.soil.astype(np.int8),
-        vs30_m_s=given.vs30_m_s.copy(),
-        zone=_zones(given, layer.country),
+        occupants=attributes.occupants.copy(),
+        value=attributes.value.copy(),
+        soil=attributes.soil.astype(np.int8),
+        vs30_m_s=attributes.vs30_m_s.copy(),
+        zone=_zones(attributes, layer.country),
         assumed=np.sum(
             [rows * np.uint16(assumed_bit(n)) for n, rows in inferred.items()], 0, np.uint16
         ),
         profile=profile,
         candidates=profiles.candidates_of(chosen),
         notes=merge_notes(
-            [*_inference_notes(layer, given, inferred), *area_notes, *district_notes]
+            [*_inference_notes(layer, attributes, inferred), *area_notes, *district_notes]
         ),
     )
 
 
 def _floor_areas(
-    given: StatedAttributes, storeys: Ints, typical_m2: Floats, sharing: Floats
+    attributes: StatedAttributes, storeys: Ints, typical_m2: Floats, sharing: Floats
 ) -> tuple[Floats, list[Note]]:
-    area_m2, notes = given.floor_area_m2.copy(), []
+    area_m2, notes = attributes.floor_area_m2.copy(), []
     for estimate, text in (
-        (given.footprint_m2 * storeys / sharing, "is the footprint times the storeys"),
+        (attributes.footprint_m2 * storeys / sharing, "is the footprint times the storeys"),
         (
-            np.where(given.dwellings > 0, given.dwellings * DWELLING_M2, np.nan),
+            np.where(attributes.dwellings > 0, attributes.dwellings * DWELLING_M2, np.nan),
             f"is {DWELLING_M2:g} m² for each dwelling",
         ),
         (
-            typical_m2 * given.number / sharing,
+            typical_m2 * attributes.number / sharing,
             "is that of a typical building of the same use and storeys",
         ),
     ):
@@ -165,18 +169,18 @@ def _floor_areas(
         f"Some floor areas exceed {_VAST_STOREY_M2:,} m² a storey. They were used as given; check "
         "that they are not the total of a whole site, repeated for each of its buildings."
     )
-    vast = given.floor_area_m2 > _VAST_STOREY_M2 * given.number * storeys
+    vast = attributes.floor_area_m2 > _VAST_STOREY_M2 * attributes.number * storeys
     return area_m2, [*notes, Note("area", text, int(vast.sum()), warning=True)]
 
 
-def _zones(given: StatedAttributes, country: Country) -> Ints:
+def _zones(attributes: StatedAttributes, country: Country) -> Ints:
     """The zone as given, or the one whose lateral force is nearest to a GEM string's."""
-    zone = given.zone.astype(np.int8)
+    zone = attributes.zone.astype(np.int8)
     forces = {"low": country.lateral_force_low, "moderate": country.lateral_force_moderate}
-    unplaced = (zone == UNKNOWN) & (given.lateral_force_permille != UNKNOWN)
+    unplaced = (zone == UNKNOWN) & (attributes.lateral_force_permille != UNKNOWN)
     for level, by_zone in forces.items():
-        rows = unplaced & (given.code_level == CODE_LEVELS.index(level))
-        force = given.lateral_force_permille[rows, None] / 1000
+        rows = unplaced & (attributes.code_level == CODE_LEVELS.index(level))
+        force = attributes.lateral_force_permille[rows, None] / 1000
         zone[rows] = np.abs(force - np.array([0, *by_zone])).argmin(axis=1)
     return zone
 
@@ -185,17 +189,17 @@ def _districts(
     layer: BuildingLayer, table: pa.Table, lon: Floats, lat: Floats
 ) -> tuple[pa.Array | None, list[Note]]:
     if layer.districts is None:
-        return layer.reading.text(table, "district"), []
+        return layer.mapping.text(table, "district"), []
     names = district_names(layer.districts, lon, lat)
     outside = names.null_count - int(np.isnan(lon).sum())
     return names, [Note("districts", "Some buildings lie in none of the districts.", outside, True)]
 
 
 def _inference_notes(
-    layer: BuildingLayer, given: StatedAttributes, inferred: dict[str, Flags]
+    layer: BuildingLayer, attributes: StatedAttributes, inferred: dict[str, Flags]
 ) -> list[Note]:
-    no_system = given.systems == UNKNOWN
-    measured = given.storeys_known & (given.storeys_low == given.storeys_high)
+    no_system = attributes.systems == UNKNOWN
+    measured = attributes.storeys_known & (attributes.storeys_low == attributes.storeys_high)
     notes = {
         "The structural system is unknown, and is a mix of those usual for the age, storeys and "
         "use.": ("system", no_system),
@@ -211,11 +215,14 @@ def _inference_notes(
         ),
         "The year is unknown or a range, and is a mix of eras.": ("year", inferred["year"]),
         "Whether masonry has timber or concrete floors follows its kind and era, unless a `floors` "
-        "column says.": ("system", (given.systems & _MASONRY_BITS != 0) & (given.floors < 0)),
+        "column says.": (
+            "system",
+            (attributes.systems & _MASONRY_BITS != 0) & (attributes.floors < 0),
+        ),
         "The use is unknown, and is a mix of those usual for the size; the smallest buildings "
         "count as unoccupied.": ("use", inferred["use"]),
     }
-    shown = ("use",) if layer.reading.taxonomy_is_key else ("system", "storeys", "year", "use")
+    shown = ("use",) if layer.mapping.taxonomy_is_key else ("system", "storeys", "year", "use")
     return [
         Note(topic, text, int(rows.sum()))
         for text, (topic, rows) in notes.items()

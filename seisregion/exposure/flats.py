@@ -154,25 +154,36 @@ class SharingRows:
 
 
 def find_sharing_rows(
-    layer: BuildingLayer, table: pa.Table, places: Locations, given: StatedAttributes, keys: Ints
+    layer: BuildingLayer,
+    table: pa.Table,
+    locations: Locations,
+    attributes: StatedAttributes,
+    keys: Ints,
 ) -> SharingRows:
     """The rows that could be flats. A layer that counts its buildings has none."""
     possible = (
-        "number" not in layer.reading.matches and layer.settings.stacked_points != "buildings"
+        "number" not in layer.mapping.matches and layer.settings.stacked_points != "buildings"
     )
-    rows = np.flatnonzero((places.status == OK) & possible).astype(np.int32)
-    kind = mixed(mixed(keys[rows], given.year_low[rows]), given.footprint_m2[rows].view(np.int64))
-    if len(rows) and (taxonomy := layer.reading.text(table, "taxonomy")) is not None:
+    rows = np.flatnonzero((locations.status == OK) & possible).astype(np.int32)
+    kind = mixed(
+        mixed(keys[rows], attributes.year_low[rows]), attributes.footprint_m2[rows].view(np.int64)
+    )
+    if len(rows) and (taxonomy := layer.mapping.text(table, "taxonomy")) is not None:
         kind = mixed(kind, fingerprints(taxonomy)[rows])
-    sized = (np.isfinite(given.floor_area_m2) | (given.dwellings > 0))[rows]
-    is_point = np.isnan(places.outline_m2[rows])
+    sized = (np.isfinite(attributes.floor_area_m2) | (attributes.dwellings > 0))[rows]
+    is_point = np.isnan(locations.outline_m2[rows])
     at, outlines = rows[is_point], rows[~is_point]
-    tall = given.storeys_low[at] >= TALL_FROM_STOREYS
+    tall = attributes.storeys_low[at] >= TALL_FROM_STOREYS
     points = PointRows(
-        at, places.lon[at], places.lat[at], mixed(kind, sized)[is_point], tall, sized[is_point]
+        at,
+        locations.lon[at],
+        locations.lat[at],
+        mixed(kind, sized)[is_point],
+        tall,
+        sized[is_point],
     )
     prints = kind[~is_point]
-    for coordinate in (places.lon, places.lat):
+    for coordinate in (locations.lon, locations.lat):
         prints = mixed(prints, coordinate[outlines].view(np.int64))
     return SharingRows(points, outlines, prints << 1 | sized[~is_point], keys[at])
 

@@ -51,7 +51,7 @@ class BuildingLayer:
     column_names: tuple[str, ...]
     source: LayerSource
     joins: tuple[OpenJoin, ...]
-    reading: ColumnMapping
+    mapping: ColumnMapping
     is_located: bool
     crs: str
     crs_guessed: bool
@@ -71,7 +71,7 @@ class BuildingLayer:
     @property
     def unused_columns(self) -> tuple[str, ...]:
         """The columns that hold no attribute. They are only carried into the results."""
-        used = {column for match in self.reading.matches.values() for column in match.columns}
+        used = {column for match in self.mapping.matches.values() for column in match.columns}
         return tuple(name for name in self.column_names if name not in used)
 
     def rows(self, index: int) -> tuple[pa.Table, list[int]]:
@@ -123,16 +123,16 @@ def open_layer(
             )
         )
         sample = joins[-1].apply(sample)[0]
-    reading = _plan_reading(sample, source, joins, settings, vocabularies, name, taxonomy_is_key)
+    mapping = _map_columns(sample, source, joins, settings, vocabularies, name, taxonomy_is_key)
 
     names = column_names(sample)
-    if {"floor_area_m2", "footprint_m2"}.isdisjoint(reading.matches):  # fewer rows will do
+    if {"floor_area_m2", "footprint_m2"}.isdisjoint(mapping.matches):  # fewer rows will do
         sample = sample.take(np.arange(0, sample.num_rows, 1 + sample.num_rows // _FEWER_ROWS))
-    shapes = read_shapes(sample, reading, Counter())
+    shapes = read_shapes(sample, mapping, Counter())
     active = active_vocabularies(names, vocabularies)
     crs, guessed, crs_notes = settle_crs(source.crs, settings.crs, shapes, active, name)
     outline_m2 = locate(shapes, crs).outline_m2
-    reading, unit_notes = settle_units(reading, sample, outline_m2, settings, source.area_unit)
+    mapping, unit_notes = settle_units(mapping, sample, outline_m2, settings, source.area_unit)
 
     districts, files = None, source.files + tuple(f for join in joins for f in join.source.files)
     if settings.districts is not None:
@@ -145,8 +145,8 @@ def open_layer(
         column_names=tuple(name for name in sample.column_names if name != GEOMETRY),
         source=source,
         joins=tuple(joins),
-        reading=reading,
-        is_located=has_location(sample, reading),
+        mapping=mapping,
+        is_located=has_location(sample, mapping),
         crs=crs,
         crs_guessed=guessed,
         hazard_bounds=hazard_bounds,
@@ -155,7 +155,7 @@ def open_layer(
         country=country,
         prior=prior_shares(country),
         scratch=folder,
-        notes=(*source.notes, *join_notes, *crs_notes, *_guess_notes(reading), *unit_notes),
+        notes=(*source.notes, *join_notes, *crs_notes, *_guess_notes(mapping), *unit_notes),
     )
 
 
@@ -183,7 +183,7 @@ def _id_columns(
     return match.columns if match else ()
 
 
-def _plan_reading(
+def _map_columns(
     sample: pa.Table,
     source: LayerSource,
     joins: list[OpenJoin],
@@ -214,7 +214,7 @@ def _plan_reading(
     def as_in_layer(stated: frozenset[str]) -> frozenset[str]:
         return frozenset(n for n in names if n.lower() in {column.lower() for column in stated})
 
-    reading = ColumnMapping(
+    mapping = ColumnMapping(
         matches,
         glossaries,
         decimal_marks={},
@@ -227,13 +227,13 @@ def _plan_reading(
     usual = dict.fromkeys(names, source.decimal_mark)
     for join in joins:
         usual |= dict.fromkeys(join.names, join.source.decimal_mark)
-    return replace(reading, decimal_marks=decimal_marks(sample, reading, usual))
+    return replace(mapping, decimal_marks=decimal_marks(sample, mapping, usual))
 
 
-def _guess_notes(reading: ColumnMapping) -> list[Note]:
+def _guess_notes(mapping: ColumnMapping) -> list[Note]:
     guesses = [
         f"{attribute} from {', '.join(match.columns)}"
-        for attribute, match in reading.matches.items()
+        for attribute, match in mapping.matches.items()
         if match.reason not in (OWN_NAME, SETTINGS)
     ]
     return [Note("columns", f"Columns were recognised: {'; '.join(guesses)}.")] * bool(guesses)

@@ -48,12 +48,12 @@ class PartitionScan:
     """What one partition adds to the survey."""
 
     row_count: int
-    tally: LocationCounts
+    location_counts: LocationCounts
     keys: Ints  # distinct evidence
     key_parts: Ints  # the buildings with each, in _PARTS_OF_A_BUILDING
     footprint_sums: Ints
     id_prints: Ints
-    suspects: SharingRows
+    sharing_rows: SharingRows
     given_counts: Counter[str]
     joined: list[int]
     unmatched: Unmatched
@@ -86,53 +86,53 @@ def scan_partition(layer: BuildingLayer, index: int) -> PartitionScan:
         )
     table, joined = layer.rows(index)
     unmatched: Unmatched = Counter()
-    places = locate(read_shapes(table, layer.reading, unmatched), layer.crs)
-    given = read_stated(table, layer.reading, places.outline_m2, unmatched)
-    keys = evidence_keys(given, layer.prior)
+    locations = locate(read_shapes(table, layer.mapping, unmatched), layer.crs)
+    attributes = read_stated(table, layer.mapping, locations.outline_m2, unmatched)
+    keys = evidence_keys(attributes, layer.prior)
     distinct, position = distinct_keys(keys)
-    placed = {"lon": places.lon, "lat": places.lat, "status": places.status}
-    spilled = vars(given) | placed | {"wkb": places.shapes.wkb, "keys": keys}
+    placed = {"lon": locations.lon, "lat": locations.lat, "status": locations.status}
+    spilled = vars(attributes) | placed | {"wkb": locations.shapes.wkb, "keys": keys}
     spill_arrays(spilled, layer.spill("given", index))
-    parts = np.round(np.minimum(given.number, 1e6) * _PARTS_OF_A_BUILDING)
-    ids = layer.reading.text(table, "id")
-    counts = _given_counts(given) + Counter(location=int((places.status == OK).sum()))
+    parts = np.round(np.minimum(attributes.number, 1e6) * _PARTS_OF_A_BUILDING)
+    ids = layer.mapping.text(table, "id")
+    counts = _given_counts(attributes) + Counter(location=int((locations.status == OK).sum()))
     for attribute in ("id", "name", "district", "taxonomy"):
-        text = ids if attribute == "id" else layer.reading.text(table, attribute)
+        text = ids if attribute == "id" else layer.mapping.text(table, attribute)
         counts[attribute] = 0 if text is None else len(text) - text.null_count
-    for attribute in layer.reading.matches.keys() & _HELPING_ATTRIBUTES:
-        values = layer.reading.first_numbers(table, attribute, Counter())
+    for attribute in layer.mapping.matches.keys() & _HELPING_ATTRIBUTES:
+        values = layer.mapping.first_numbers(table, attribute, Counter())
         counts[attribute] = int(np.isfinite(values).sum())
     return PartitionScan(
         row_count=table.num_rows,
-        tally=count_locations(places, layer.crs, layer.hazard_bounds),
+        location_counts=count_locations(locations, layer.crs, layer.hazard_bounds),
         keys=distinct,
         key_parts=np.bincount(position, parts, len(distinct)).astype(np.int64),
-        footprint_sums=footprint_sums(given),
+        footprint_sums=footprint_sums(attributes),
         id_prints=np.empty(0, np.int64) if ids is None else fingerprints(ids.drop_null()),
-        suspects=find_sharing_rows(layer, table, places, given, keys),
+        sharing_rows=find_sharing_rows(layer, table, locations, attributes, keys),
         given_counts=counts,
         joined=joined,
         unmatched=unmatched,
-        notes=places.notes,
+        notes=locations.notes,
     )
 
 
-def _given_counts(given: StatedAttributes) -> Counter[str]:
-    codes = {"system": given.systems, "year": given.year_low, "use": given.uses}
-    codes |= {name: getattr(given, name) for name in ("code_level", "floors", "zone", "soil")}
-    numbers = {"vs30": given.vs30_m_s}
+def _given_counts(attributes: StatedAttributes) -> Counter[str]:
+    codes = {"system": attributes.systems, "year": attributes.year_low, "use": attributes.uses}
+    codes |= {name: getattr(attributes, name) for name in ("code_level", "floors", "zone", "soil")}
+    numbers = {"vs30": attributes.vs30_m_s}
     for name in ("floor_area_m2", "footprint_m2", "dwellings", "occupants", "value"):
-        numbers[name] = getattr(given, name)
+        numbers[name] = getattr(attributes, name)
     return Counter(
         {name: int((values != UNKNOWN).sum()) for name, values in codes.items()}
         | {name: int(np.isfinite(values).sum()) for name, values in numbers.items()}
-        | {"storeys": int(given.storeys_known.sum())}
+        | {"storeys": int(attributes.storeys_known.sum())}
     )
 
 
 def merge_scans(layer: BuildingLayer, parts: Sequence[PartitionScan]) -> LayerScan:
     """Put the partitions' surveys together, and infer each distinct kind of building once."""
-    total = reduce(add_location_counts, (part.tally for part in parts))
+    total = reduce(add_location_counts, (part.location_counts for part in parts))
     notes = [*layer.notes, *(note for part in parts for note in part.notes)]
     notes += check_locations(
         total, layer.name, crs_guessed=layer.crs_guessed, hazard=layer.hazard_bounds
@@ -150,7 +150,7 @@ def merge_scans(layer: BuildingLayer, parts: Sequence[PartitionScan]) -> LayerSc
     keys, position = np.unique(np.concatenate([part.keys for part in parts]), return_inverse=True)
     key_parts = np.concatenate([part.key_parts for part in parts])
     buildings: Floats = np.bincount(position, key_parts).astype(float) / _PARTS_OF_A_BUILDING
-    flat_keys, flat_shares, flat_notes = share_out(layer, [part.suspects for part in parts])
+    flat_keys, flat_shares, flat_notes = share_out(layer, [part.sharing_rows for part in parts])
     buildings -= np.bincount(np.searchsorted(keys, flat_keys), 1 - flat_shares, len(keys))
     notes += flat_notes
 
@@ -195,7 +195,7 @@ def _join_notes(layer: BuildingLayer, parts: Sequence[PartitionScan], row_count:
 
 
 def _id_notes(layer: BuildingLayer, parts: Sequence[PartitionScan], missing: int) -> list[Note]:
-    if "id" not in layer.reading.matches:
+    if "id" not in layer.mapping.matches:
         return [Note("id", f"{layer.name} has no ids, so its rows were numbered from 1.")]
     repeats = len(repeated(np.concatenate([part.id_prints for part in parts])))
     return [
@@ -214,7 +214,7 @@ def _unmatched_notes(layer: BuildingLayer, unmatched: Unmatched) -> list[Note]:
         if len(values) > _LISTED_VALUES:
             listed += f", and {len(values) - _LISTED_VALUES:,} more that `inspect` lists"
         limit = f" Storeys run from 1 to {MAX_STOREYS}." * (
-            column in layer.reading.columns("storeys")
+            column in layer.mapping.columns("storeys")
         )
         text = f"Values in {column!r} matched nothing and count as unknown: {listed}.{limit}"
         notes.append(Note("values", text, sum(count for _, count in values), warning=True))

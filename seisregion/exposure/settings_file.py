@@ -80,7 +80,7 @@ def _quoted(value: object) -> str:
 
 
 def _options(layer: BuildingLayer, kept: Mapping[str, Any]) -> Iterator[str]:
-    reading = layer.reading
+    mapping = layer.mapping
     options: dict[str, tuple[object, str]] = {
         "country": (
             layer.country.name,
@@ -89,13 +89,13 @@ def _options(layer: BuildingLayer, kept: Mapping[str, Any]) -> Iterator[str]:
     }
     if layer.crs_guessed:
         options["crs"] = (parse_crs(layer.crs).to_string(), "a guess: the layer states none")
-    if sizes := [size for name, size in reading.unit_size.items() if name != "height_m"]:
+    if sizes := [size for name, size in mapping.unit_size.items() if name != "height_m"]:
         options["area_unit"] = ("m2" if sizes[0] == 1 else "ft2", "or: m2, ft2")
-    if "floor_area_m2" in reading.matches:
-        options["area_meaning"] = (reading.area_meaning, "or: gross, net, footprint")
-    if "height_m" in reading.matches:
-        options["height_unit"] = ("m" if reading.unit_size["height_m"] == 1 else "ft", "or: m, ft")
-        options["storey_height_m"] = (reading.storey_height_m, "to count storeys from a height")
+    if "floor_area_m2" in mapping.matches:
+        options["area_meaning"] = (mapping.area_meaning, "or: gross, net, footprint")
+    if "height_m" in mapping.matches:
+        options["height_unit"] = ("m" if mapping.unit_size["height_m"] == 1 else "ft", "or: m, ft")
+        options["storey_height_m"] = (mapping.storey_height_m, "to count storeys from a height")
     options["stacked_points"] = ("auto", "points on one spot are: auto, flats, buildings")
     options["learn_from_layer"] = (True, "fill gaps after the layer's own known buildings")
     for key, (value, hint) in options.items():
@@ -104,7 +104,7 @@ def _options(layer: BuildingLayer, kept: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _columns(layer: BuildingLayer) -> Iterator[str]:
-    matches = layer.reading.matches
+    matches = layer.mapping.matches
     yield '# The column that holds each attribute. Write "" to leave an attribute out.'
     yield "[columns]"
     for attribute in ATTRIBUTES:
@@ -121,7 +121,7 @@ def _columns(layer: BuildingLayer) -> Iterator[str]:
 
 def _values(layer: BuildingLayer, unmatched: Unmatched) -> Iterator[str]:
     for attribute in WORD_ATTRIBUTES:
-        own, columns = layer.settings.values.get(attribute, {}), layer.reading.columns(attribute)
+        own, columns = layer.settings.values.get(attribute, {}), layer.mapping.columns(attribute)
         found = {text: rows for (name, text), rows in unmatched.most_common() if name in columns}
         if not own and not found:
             continue

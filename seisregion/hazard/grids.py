@@ -111,7 +111,7 @@ class Grid(Protocol):
     def bounds_lonlat(self) -> Bounds | None:
         """West, south, east and north; None for a grid that covers every place."""
 
-    def locate(self, places: GeoPoints) -> Ints:
+    def locate(self, points: GeoPoints) -> Ints:
         """Each place's cell, or NO_CELL."""
 
 
@@ -131,8 +131,8 @@ class Everywhere:
 
     bounds_lonlat: None = None
 
-    def locate(self, places: GeoPoints) -> Ints:
-        return np.zeros(len(places.lon), dtype=np.int64)
+    def locate(self, points: GeoPoints) -> Ints:
+        return np.zeros(len(points.lon), dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,14 +188,14 @@ class NodeGrid:
         bounds = self.lon.min(), self.lat.min(), self.lon.max(), self.lat.max()
         return padded_bounds(bounds, self.usual_reach_km)
 
-    def locate(self, places: GeoPoints) -> Ints:
-        if not len(places.lon):
+    def locate(self, points: GeoPoints) -> Ints:
+        if not len(points.lon):
             return np.empty(0, dtype=np.int64)
-        points = unit_vectors(places.lon + _TIE_BREAK_DEGREES, places.lat - _TIE_BREAK_DEGREES)
+        vectors = unit_vectors(points.lon + _TIE_BREAK_DEGREES, points.lat - _TIE_BREAK_DEGREES)
         longest_km = self.usual_reach_km
         if self.stated_reach_km is None and len(self.lon) > 1:
             longest_km = min(_SPARSEST_PART * longest_km, LONGEST_REACH_KM)
-        away_km, node = self._nearest(points, 1, longest_km)
+        away_km, node = self._nearest(vectors, 1, longest_km)
         away_km, node = away_km[:, 0], node[:, 0]
         doubtful = np.flatnonzero((away_km > self.usual_reach_km) & (away_km <= longest_km))
         if len(doubtful):
@@ -242,10 +242,10 @@ class ZoneGrid:
     polygons: NDArray[Any]
     bounds_lonlat: Bounds
 
-    def locate(self, places: GeoPoints) -> Ints:
+    def locate(self, points: GeoPoints) -> Ints:
         import shapely
 
-        x, y = places.in_crs(self.crs)
+        x, y = points.in_crs(self.crs)
         by_x = np.argsort(x)
         x, y = x[by_x], y[by_x]
         west, south, east, north = shapely.bounds(self.polygons).T

@@ -62,9 +62,9 @@ class IntensityMap:
         level_g = to_g(values, self.unit or "g")
         limit_g = self._limit_g * (_STATED_UNIT_LATITUDE if self.unit else 1)
         if (level_g > limit_g).any():
-            stated = "is said to be" if self.unit else "states no unit, and can't be"
+            metadata = "is said to be" if self.unit else "states no unit, and can't be"
             raise InputError(
-                f"{self.source} {stated} in {self.unit or 'g'}: it has the value "
+                f"{self.source} {metadata} in {self.unit or 'g'}: it has the value "
                 f"{np.nanmax(values):.4g}, and {self.measure} above {limit_g:.2g} g is not "
                 f"plausible there. State the right unit ({', '.join(UNITS)}) as hazard_unit in "
                 "the settings, or as unit in a hazard description."
@@ -123,19 +123,19 @@ def join_hazard_data(parts: Iterable[HazardData]) -> HazardData:
 
 
 def labelled_map(
-    label: MapLabel, layer: MapLayer, source: str, stated: FileMetadata
+    label: MapLabel, layer: MapLayer, source: str, metadata: FileMetadata
 ) -> IntensityMap:
     """The map that a label with a measure describes."""
     assert label.measure is not None
     period_years = label.return_period_years
     if period_years is None and label.probability is not None:
-        if stated.investigation_time_years is None:
+        if metadata.investigation_time_years is None:
             raise InputError(
                 f"{source} is for a probability of {label.probability:g}, but doesn't say in how "
                 "many years. Put the return period in its name instead, or state "
                 "investigation_time_years in a hazard description."
             )
-        period_years = return_period_years(label.probability, stated.investigation_time_years)
+        period_years = return_period_years(label.probability, metadata.investigation_time_years)
     if period_years is None and label.is_ambiguous:
         raise InputError(
             f"{source} has several numbers in its name, and any may be the return period. "
@@ -146,16 +146,16 @@ def labelled_map(
         layer=layer,
         source=source,
         return_period_years=period_years,
-        unit=label.unit or stated.unit,
-        includes_soil=bool(stated.includes_soil),
-        slope=stated.slope,
+        unit=label.unit or metadata.unit,
+        includes_soil=bool(metadata.includes_soil),
+        slope=metadata.slope,
         is_spread=label.is_spread,
     )
 
 
-def with_files(contents: HazardData, *files: Path, notes: tuple[Note, ...] = ()) -> HazardData:
+def with_files(data: HazardData, *files: Path, notes: tuple[Note, ...] = ()) -> HazardData:
     """Contents that also came from these files."""
-    return replace(contents, files=(*files, *contents.files), notes=notes + contents.notes)
+    return replace(data, files=(*files, *data.files), notes=notes + data.notes)
 
 
 @dataclass(frozen=True, eq=False)

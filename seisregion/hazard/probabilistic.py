@@ -176,12 +176,12 @@ class Hazard:
 def open_hazard(paths: Paths, settings: HazardSettings | None = None) -> Hazard:
     """Find what hazard some files, folders or descriptions hold."""
     settings = settings or HazardSettings()
-    contents = read_paths(paths, settings)
-    sources = _given_curves(contents)
-    notes = list(contents.notes)
+    data = read_paths(paths, settings)
+    sources = _given_curves(data)
+    notes = list(data.notes)
     by_measure: dict[str, list[IntensityMap]] = {}
     unused = []
-    for one in contents.maps:
+    for one in data.maps:
         if one.is_spread or one.return_period_years is None or one.measure in sources:
             unused.append(one)
         else:
@@ -206,14 +206,14 @@ def open_hazard(paths: Paths, settings: HazardSettings | None = None) -> Hazard:
     return Hazard(
         sources={name: sources[name] for name in sorted(sources, key=measure_period_s)},
         ground=ground,
-        files=contents.files + ground.files,
+        files=data.files + ground.files,
         notes=(*notes, *ground.notes),
     )
 
 
-def _given_curves(contents: HazardData) -> dict[str, CurveSource]:
+def _given_curves(data: HazardData) -> dict[str, CurveSource]:
     sources: dict[str, CurveSource] = {}
-    for source in contents.curves:
+    for source in data.curves:
         earlier = sources.setdefault(source.measure, source)
         if earlier.source != source.source:
             raise InputError(

@@ -58,8 +58,8 @@ class RasterGrid:
             west, east = -180, 180
         return west, max(south, -90), east, min(north, 90)
 
-    def locate(self, places: GeoPoints) -> Ints:
-        x, y = places.in_crs(self.crs)
+    def locate(self, points: GeoPoints) -> Ints:
+        x, y = points.in_crs(self.crs)
         if self.crs == LONLAT:
             west, _, east, _ = self.own_bounds
             if east > 180:

@@ -147,29 +147,29 @@ class MappedShaking:
 def open_shaking(paths: Paths, settings: HazardSettings | None = None) -> MappedShaking:
     """Find what shaking some files, folders or descriptions hold."""
     settings = settings or HazardSettings()
-    contents = read_paths(paths, settings)
-    maps = [one for one in contents.maps if one.return_period_years is None]
+    data = read_paths(paths, settings)
+    maps = [one for one in data.maps if one.return_period_years is None]
     medians = _by_measure([one for one in maps if not one.is_spread])
     spreads = _by_measure([one for one in maps if one.is_spread])
     if not medians:
-        raise _no_shaking(contents)
+        raise _no_shaking(data)
     units = " and ".join(dict.fromkeys(one.unit or "g (assumed)" for one in medians.values()))
     notes = [
-        *contents.notes,
+        *data.notes,
         Note("shaking", f"The shaking gives {', '.join(medians)} in {units}."),
         _spread_note(medians, spreads, settings.shaking_spread),
     ]
-    if len(maps) < len(contents.maps) or contents.curves:
+    if len(maps) < len(data.maps) or data.curves:
         text = "Maps or curves with a return period were left out of the shaking."
         notes.append(Note("shaking", text, warning=True))
     ground = open_soil_source(settings)
     return MappedShaking(
-        event=contents.event or f"The shaking of {contents.files[0].name}",
+        event=data.event or f"The shaking of {data.files[0].name}",
         medians=medians,
         spreads=spreads,
         stated_spread=settings.shaking_spread or 0.0,
         ground=ground,
-        files=contents.files + ground.files,
+        files=data.files + ground.files,
         notes=(*notes, *ground.notes),
     )
 
@@ -179,14 +179,14 @@ def _by_measure(maps: list[IntensityMap]) -> dict[str, IntensityMap]:
     return {m: distinct_maps(one for one in maps if one.measure == m)[0] for m in measures}
 
 
-def _no_shaking(contents: HazardData) -> InputError:
-    if not contents.curves and all(one.is_spread for one in contents.maps):
+def _no_shaking(data: HazardData) -> InputError:
+    if not data.curves and all(one.is_spread for one in data.maps):
         return InputError(
-            f"{contents.files[0]} holds only the spread of the shaking. Give the shaking itself "
+            f"{data.files[0]} holds only the spread of the shaking. Give the shaking itself "
             "too: for a ShakeMap, grid.xml."
         )
     return InputError(
-        f"{contents.files[0]} holds hazard with return periods, not one earthquake's shaking. "
+        f"{data.files[0]} holds hazard with return periods, not one earthquake's shaking. "
         "Use it with the assess command. If it is an earthquake, name it with no number, as in "
         "PGA.tif."
     )

@@ -46,13 +46,13 @@ class SoilSource:
     files: tuple[Path, ...] = ()
     notes: tuple[Note, ...] = ()
 
-    def sample(self, places: GeoPoints, soil: Ints, vs30_m_s: Floats) -> SiteSoil:
+    def sample(self, points: GeoPoints, soil: Ints, vs30_m_s: Floats) -> SiteSoil:
         """A building's own ground type comes first, then its Vs30, the map and the default."""
         soil, vs30_m_s = soil.astype(np.int8), np.where(vs30_m_s > 0, vs30_m_s, np.nan)
-        placed = np.isfinite(places.lon + places.lat)
+        placed = np.isfinite(points.lon + points.lat)
         wanting = np.flatnonzero(placed & (soil == UNKNOWN) & np.isnan(vs30_m_s))
         if self.layer is not None and len(wanting):
-            cells = self.layer.grid.locate(GeoPoints(places.lon[wanting], places.lat[wanting]))
+            cells = self.layer.grid.locate(GeoPoints(points.lon[wanting], points.lat[wanting]))
             values = self.layer.read(cells)
             if self.holds_vs30:
                 vs30_m_s[wanting] = self._checked_vs30(values)
@@ -134,8 +134,8 @@ def _sheet(entry: SoilMap) -> tuple[MapLayer, bool, tuple[Note, ...]]:
     numeric = all(re.fullmatch(r"[\d.,-]*|nan?|null", word.lower()) for word in words)
     if numeric and not entry.values:
         return sheet.layer(column), True, table.notes
-    stated = {word.strip().upper(): soil for word, soil in entry.values.items()}
-    types = [_ground_type(word.upper(), stated) for word in words]
+    metadata = {word.strip().upper(): soil for word, soil in entry.values.items()}
+    types = [_ground_type(word.upper(), metadata) for word in words]
     unmatched = [word for word, soil in zip(words, types, strict=True) if word and np.isnan(soil)]
     listed = ", ".join(repr(word[:40]) for word in unmatched[:12])
     text = (
@@ -149,8 +149,8 @@ def _sheet(entry: SoilMap) -> tuple[MapLayer, bool, tuple[Note, ...]]:
     return layer, False, table.notes + (notes if unmatched else ())
 
 
-def _ground_type(word: str, stated: Mapping[str, str]) -> float:
-    match = _TYPE_TEXT.fullmatch(stated.get(word) or stated.get(word.removesuffix(".0"), word))
+def _ground_type(word: str, metadata: Mapping[str, str]) -> float:
+    match = _TYPE_TEXT.fullmatch(metadata.get(word) or metadata.get(word.removesuffix(".0"), word))
     return SOILS.index(match[1]) if match else np.nan
 
 
@@ -216,9 +216,9 @@ def find_sites(
 ) -> Sites:
     """Place buildings on the grids. One that is off a needed grid has no site."""
     placed = np.isfinite(lon) & np.isfinite(lat)
-    places = GeoPoints(lon[placed], lat[placed])
-    cells = {grid: grid.locate(places) for grid in dict.fromkeys([*needed, *optional])}
-    inside = np.ones(len(places.lon), dtype=bool)
+    points = GeoPoints(lon[placed], lat[placed])
+    cells = {grid: grid.locate(points) for grid in dict.fromkeys([*needed, *optional])}
+    inside = np.ones(len(points.lon), dtype=bool)
     for grid in needed:
         inside &= cells[grid] != NO_CELL
     rows = np.flatnonzero(placed)[inside]

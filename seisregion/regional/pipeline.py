@@ -178,22 +178,20 @@ def run_job(
         parts = [delayed(exposure.scan_partition)(layer_node, index) for index in partitions]
         merged = delayed(exposure.merge_scans)(layer_node, parts)
         checksums = [delayed(describe_file)(path) for path in inputs]
-        survey, *described = compute("Reading buildings", [merged, *checksums], progress, parts)
-        if survey.districts is not None:
-            survey.districts.to_parquet(folder / RISK_INPUTS / DISTRICTS)
+        scan, *described = compute("Reading buildings", [merged, *checksums], progress, parts)
+        if scan.districts is not None:
+            scan.districts.to_parquet(folder / RISK_INPUTS / DISTRICTS)
 
-        common = (layer_node, shared(survey), shared(job), folder, scratch)
+        common = (layer_node, shared(scan), shared(job), folder, scratch)
         tasks = [delayed(_evaluate)(*common, index) for index in partitions]
         tallies: list[_PartitionTotals] = compute("Working out figures", tasks, progress)
         statuses = sum((tally.statuses for tally in tallies), Counter[str]())
-        notes = merge_notes([*survey.notes, *(note for t in tallies for note in t.notes)])
-        refuse_if_none_assessed(
-            statuses, layer.name, survey.bounds_lonlat, job.bounds_lonlat, notes
-        )
+        notes = merge_notes([*scan.notes, *(note for t in tallies for note in t.notes)])
+        refuse_if_none_assessed(statuses, layer.name, scan.bounds_lonlat, job.bounds_lonlat, notes)
 
-        formats = settings.formats_for(survey.row_count)
+        formats = settings.formats_for(scan.row_count)
         tasks = result_rows.writing_tasks(
-            scratch, len(partitions), folder, survey.crs.to_json_dict(), job.top_lists,
+            scratch, len(partitions), folder, scan.crs.to_json_dict(), job.top_lists,
             with_csv="csv" in formats,
         )  # fmt: skip
         top_lists = compute("Writing results", tasks, progress)[0]
@@ -204,8 +202,8 @@ def run_job(
         "seisregion_version": seisregion.__version__,
         "title": settings.title or layer.name,
         "invented": settings.invented,
-        "rows": survey.row_count,
-        "bounds_lonlat": survey.bounds_lonlat,
+        "rows": scan.row_count,
+        "bounds_lonlat": scan.bounds_lonlat,
         "status_counts": {name: statuses[name] for name in STATUSES if statuses[name]},
         "assumed_counts": {name: assumed[name] for name in ASSUMABLE if assumed[name]},
         **top_lists,
@@ -220,14 +218,14 @@ def run_job(
 
 def _evaluate(
     layer: exposure.BuildingLayer,
-    survey: exposure.LayerScan,
+    scan: exposure.LayerScan,
     job: Job,
     folder: Path,
     scratch: Path,
     partition: int,
 ) -> _PartitionTotals:
-    buildings = exposure.load_partition(layer, survey, partition)
-    result = job.evaluate(buildings, Partition(partition, survey.row_count, folder))
+    buildings = exposure.load_partition(layer, scan, partition)
+    result = job.evaluate(buildings, Partition(partition, scan.row_count, folder))
     table = result_table(result.columns, buildings)
     result_rows.store_partition(table, job.rank_by, scratch, partition)
     statuses = np.bincount(result.status, minlength=len(STATUSES)).tolist()

@@ -34,18 +34,18 @@ class RiskInputs:
     mixes: Mixes
 
 
-def write_risk_inputs(basis: RiskInputs, folder: Path, partition: int) -> None:
+def write_risk_inputs(risk_inputs: RiskInputs, folder: Path, partition: int) -> None:
     """Store one partition's basis in a run folder."""
     arrays: dict[str, Any] = {
-        "first_row": basis.first_row,
-        "site": basis.site.astype(np.int32),
-        "mix": basis.mix.astype(np.int32),
-        "zone": basis.zone.astype(np.int8),
-        "rock_pga_475_g": basis.rock_pga_475_g,
-        "measures": np.array(list(basis.curves), dtype=str),
-        **_flatten("mixes", basis.mixes),
+        "first_row": risk_inputs.first_row,
+        "site": risk_inputs.site.astype(np.int32),
+        "mix": risk_inputs.mix.astype(np.int32),
+        "zone": risk_inputs.zone.astype(np.int8),
+        "rock_pga_475_g": risk_inputs.rock_pga_475_g,
+        "measures": np.array(list(risk_inputs.curves), dtype=str),
+        **_flatten("mixes", risk_inputs.mixes),
     }
-    for position, curves in enumerate(basis.curves.values()):
+    for position, curves in enumerate(risk_inputs.curves.values()):
         arrays |= _flatten(f"curves{position}", curves)
     with replaced_file(folder / RISK_INPUTS / f"part-{partition:07d}.npz") as draft:
         np.savez(draft, **arrays)

@@ -45,37 +45,37 @@ def run(tmp_path_factory, hazard):
 
 
 @pytest.fixture(scope="module")
-def offers(run):
+def options(run):
     stored = open_run(run)
     return retrofit_options(stored, retrofit_levels(stored.fragility), Costs())
 
 
-def brute_force(offers, gain, budget, required=()):
+def brute_force(options, gain, budget, required=()):
     choices = [
         [(0.0, 0.0)] * (row not in required)
         + [pair for pair in zip(costs, gain[row], strict=True) if not np.isnan(pair[0])]
-        for row, costs in enumerate(offers.cost)
+        for row, costs in enumerate(options.cost)
     ]
     totals = np.array([np.sum(pick, axis=0) for pick in itertools.product(*choices)])
     return totals[totals[:, 0] <= budget, 1].max()
 
 
 @pytest.mark.parametrize("budget", [40_000, 150_000, 420_000, 1e9])
-def test_each_objective_equals_brute_force(run, offers, budget):
-    target = offers.target_rate[:, None]
+def test_each_objective_equals_brute_force(run, options, budget):
+    target = options.target_rate[:, None]
     gains = {
-        "lives": ("annual_deaths_avoided", offers.before.deaths[:, None] - offers.after.deaths),
-        "losses": ("annual_loss_avoided", offers.before.loss[:, None] - offers.after.loss),
+        "lives": ("annual_deaths_avoided", options.before.deaths[:, None] - options.after.deaths),
+        "losses": ("annual_loss_avoided", options.before.loss[:, None] - options.after.loss),
         "target": (
             "brought_under_target",
-            (offers.before.collapse_rate[:, None] > target)
-            & (offers.after.collapse_rate <= target),
+            (options.before.collapse_rate[:, None] > target)
+            & (options.after.collapse_rate <= target),
         ),
     }
     for objective, (key, gain) in gains.items():
         result = prioritise(run, budget=budget, objective=objective)
         ours, usual = result.summary["totals"], result.summary["worst_first"]
-        assert ours[key] == pytest.approx(brute_force(offers, gain, budget))
+        assert ours[key] == pytest.approx(brute_force(options, gain, budget))
         assert ours[key] >= usual[key] * (1 - 1e-12)
         assert max(ours["cost"], usual["cost"]) <= budget
         assert result.priorities["id"].is_unique
@@ -90,11 +90,11 @@ def test_a_level_that_changes_nothing_gives_the_runs_own_figures(run):
         assert getattr(found.after, name)[:, 0] == pytest.approx(figure)
 
 
-def test_uses_can_be_required_or_weighted(run, offers):
-    lives = offers.before.deaths[:, None] - offers.after.deaths
+def test_uses_can_be_required_or_weighted(run, options):
+    lives = options.before.deaths[:, None] - options.after.deaths
     result = prioritise(run, budget=260_000, require=["school", "hospital"])
     assert {"=1+1", "e"} <= set(result.priorities["id"])
-    best = brute_force(offers, lives, 260_000, required=(1, 4))
+    best = brute_force(options, lives, 260_000, required=(1, 4))
     assert result.summary["totals"]["annual_deaths_avoided"] == pytest.approx(best)
     assert [note.rows for note in result.notes if "required" in note.text] == [1]
 
@@ -111,7 +111,7 @@ def test_prices_scale_with_the_unit_costs(run):
     assert not any("unit costs are assumptions" in note.text for note in dear.notes)
 
 
-def test_a_row_of_many_buildings_is_strengthened_in_part(tmp_path, hazard, offers):
+def test_a_row_of_many_buildings_is_strengthened_in_part(tmp_path, hazard, options):
     many = assessed(tmp_path, hazard, number=100.5)
     chosen = prioritise(many, budget=500_000).priorities
     assert 400_000 < chosen["cost"].sum() <= 500_000
@@ -119,10 +119,10 @@ def test_a_row_of_many_buildings_is_strengthened_in_part(tmp_path, hazard, offer
         chosen["id"] != "f"
     ].itertuples():  # what f is taken to be depends on its row
         row = [each[0] for each in ROWS].index(entry.id)
-        level = offers.levels.index(entry.level)
-        assert entry.cost == pytest.approx(entry.buildings * offers.cost[row, level])
+        level = options.levels.index(entry.level)
+        assert entry.cost == pytest.approx(entry.buildings * options.cost[row, level])
         assert entry.annual_deaths_before == pytest.approx(
-            entry.buildings * offers.before.deaths[row]
+            entry.buildings * options.before.deaths[row]
         )
     assert set(prioritise(many, budget=1e12).priorities["buildings"]) == {100.5}
 

@@ -130,7 +130,7 @@ def test_the_seven_record_check_on_the_whole_frame(shed, hazard):
     assert result.target_met and check["passed"]
 
     design = result._study.final
-    too_strict = verify(design, result._study.judge.hazard["PGA"], design.rate / 100)
+    too_strict = verify(design, result._study.evaluator.hazard["PGA"], design.rate / 100)
     assert (too_strict.collapses, too_strict.passed) == (7, False)
 
 

@@ -75,7 +75,7 @@ def load(tmp_path):
             ],
             candidates=[row for part in parts for row in _candidates(part)],
             own=pa.concat_tables([part.own_columns for part in parts]),
-            columns={name: match.columns for name, match in layer.reading.matches.items()},
+            columns={name: match.columns for name, match in layer.mapping.matches.items()},
             layer=layer,
             survey=survey,
             notes=notes,

@@ -26,7 +26,7 @@ def test_a_budget_that_is_wrong_or_ambiguous_is_refused(text):
 
 
 @given(st.text("0123456789.,eEkM -=;school", max_size=12))
-def test_typed_aims_fail_only_as_input_errors(text):
+def test_typed_objectives_fail_only_as_input_errors(text):
     for arguments in ((text,), (1, "lives", text), (1, "lives", "", text)):
         try:
             assert read_objective(*arguments).budget >= 0
@@ -35,9 +35,9 @@ def test_typed_aims_fail_only_as_input_errors(text):
 
 
 def test_weights_and_required_uses():
-    aims = read_objective(1, "Losses", "Schools=2,5, hospital=3", "school, universities")
-    assert aims.weights == {"school": 2.5, "hospital": 3}
-    assert (aims.objective, aims.required) == ("losses", ("school", "university"))
+    objective = read_objective(1, "Losses", "Schools=2,5, hospital=3", "school, universities")
+    assert objective.weights == {"school": 2.5, "hospital": 3}
+    assert (objective.metric, objective.required) == ("losses", ("school", "university"))
     with pytest.raises(InputError, match="as in school=3"):
         read_objective(1, weights="school")
 

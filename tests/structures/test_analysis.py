@@ -21,25 +21,25 @@ PERIOD_S = 2 * math.pi * math.sqrt(MASS_T / STIFFNESS_KN_M)
 
 
 def stack(*backbones, load_share=0.0):
-    draft = ModelBuilder()
-    floors = [draft.node(0, 0) for _ in range(len(backbones) + 1)]
-    draft.add("fix", floors[0], 1, 1, 1)
+    builder = ModelBuilder()
+    floors = [builder.node(0, 0) for _ in range(len(backbones) + 1)]
+    builder.add("fix", floors[0], 1, 1, 1)
     for storey, backbone in enumerate(backbones, start=1):
-        draft.add("fix", floors[storey], 0, 1, 1)
-        material = draft.trilinear(backbone, backbone)
+        builder.add("fix", floors[storey], 0, 1, 1)
+        material = builder.trilinear(backbone, backbone)
         ends = floors[storey - 1 : storey + 1]
-        spring = draft.make("element", "zeroLength", *ends, "-mat", material, "-dir", 1)
+        spring = builder.make("element", "zeroLength", *ends, "-mat", material, "-dir", 1)
         place = MemberPlace("column", storey, (0, 0), (0, HEIGHT_M), load_share=load_share)
-        draft.members.append((place, (Spring(spring, backbone, backbone, "shear"),)))
+        builder.members.append((place, (Spring(spring, backbone, backbone, "shear"),)))
     count = len(backbones)
     return PlaneModel(
         "a stack",
-        tuple(draft.commands),
+        tuple(builder.commands),
         (),
         tuple(floors[1:]),
         (MASS_T,) * count,
         (HEIGHT_M,) * count,
-        tuple(draft.members),
+        tuple(builder.members),
     )
 
 

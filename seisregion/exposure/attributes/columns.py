@@ -130,10 +130,10 @@ def parse_column(
     unmatched: Counter[str] = Counter()
     if None in found:
         counts = np.bincount(position, minlength=len(texts)).tolist()
-        for text, facts, count in zip(texts, found, counts, strict=True):
-            if facts is None and text is not None:
+        for text, parsed, count in zip(texts, found, counts, strict=True):
+            if parsed is None and text is not None:
                 unmatched[text[:_SHOWN_CHARACTERS]] += count
-    return [facts or NOTHING for facts in found], position, unmatched
+    return [parsed or NOTHING for parsed in found], position, unmatched
 
 
 def read_numbers(
@@ -373,13 +373,13 @@ def _bears_out(
     def fits(value: str) -> bool:
         if attribute != "taxonomy":
             return glossary.meaning(value) is not None
-        facts = (
+        parsed = (
             glossary.meaning(value)
             if re.fullmatch(r"[A-Z]{1,3}\d[LMHA]?|URM[LM]?", value)
             else None
         )
-        facts = facts or (parse_gem(value) if "/" in value and len(value) < 300 else None)
-        return facts is not None and facts.systems != UNKNOWN
+        parsed = parsed or (parse_gem(value) if "/" in value and len(value) < 300 else None)
+        return parsed is not None and parsed.systems != UNKNOWN
 
     good = {value for value in set(values) if fits(value)}
     if attribute == "taxonomy" and all(re.fullmatch(r"[CS]\d", value) for value in good):

@@ -108,7 +108,7 @@ def _with_unit(kind: str, decimal_mark: str, column_unit: float, text: str) -> f
 
 @dataclass(frozen=True)
 class StatedAttributes:
-    """Codes are UNKNOWN and numbers NaN where nothing is said. See `Facts` for the codes."""
+    """Codes, as in `ParsedAttributes`, are UNKNOWN and numbers NaN where nothing is said."""
 
     systems: Ints
     uses: Ints
@@ -136,37 +136,37 @@ class StatedAttributes:
 
 
 def read_stated(
-    table: pa.Table, reading: ColumnMapping, outline_m2: Floats, unmatched: Unmatched
+    table: pa.Table, mapping: ColumnMapping, outline_m2: Floats, unmatched: Unmatched
 ) -> StatedAttributes:
     """Read a partition's attributes. `outline_m2` is the true area of each row's geometry."""
-    facts = _read_words(table, reading, unmatched)
+    parsed = _read_words(table, mapping, unmatched)
 
     def numbers(attribute: str) -> Floats:
-        return reading.first_numbers(table, attribute, unmatched)
+        return mapping.first_numbers(table, attribute, unmatched)
 
     number = _first(numbers("number"), np.ones(table.num_rows))
 
     def totals(attribute: str, area_m2: Floats | float = np.nan) -> list[Floats]:
         columns = []
-        for name in reading.columns(attribute):
-            values = reading.numbers(table, attribute, name, unmatched)
-            if name in reading.per_area:
-                values = values * area_m2 / reading.unit_size.get("floor_area_m2", 1.0)
-            columns.append(values * number if name in reading.per_building else values)
+        for name in mapping.columns(attribute):
+            values = mapping.numbers(table, attribute, name, unmatched)
+            if name in mapping.per_area:
+                values = values * area_m2 / mapping.unit_size.get("floor_area_m2", 1.0)
+            columns.append(values * number if name in mapping.per_building else values)
         return columns or [np.full(table.num_rows, np.nan)]
 
     area, footprint = reduce(_first, totals("floor_area_m2")), numbers("footprint_m2")
     value = reduce(_sum, totals("value", area))
-    if reading.area_meaning == "footprint":
+    if mapping.area_meaning == "footprint":
         footprint, area = _first(footprint, area), np.full(len(area), np.nan)
     # The outline of a row that stands for several buildings is their district's.
     footprint = _first(footprint, np.where(number == 1, outline_m2, np.nan))
-    area_read = np.isfinite(area) & (reading.area_meaning == "gross")
-    if reading.area_meaning == "net":
+    area_read = np.isfinite(area) & (mapping.area_meaning == "gross")
+    if mapping.area_meaning == "net":
         area = area * NET_TO_GROSS
 
-    use_area, uses = None, facts["uses"]
-    if any(attribute in reading.matches for attribute in USE_AREAS):
+    use_area, uses = None, parsed["uses"]
+    if any(attribute in mapping.matches for attribute in USE_AREAS):
         use_area = np.nan_to_num(np.column_stack([numbers(attribute) for attribute in USE_AREAS]))
         total = use_area.sum(axis=1)
         area_read |= (total > 0) & np.isnan(area)
@@ -174,20 +174,22 @@ def read_stated(
         listed = (use_area > 0) @ (1 << np.arange(len(USES)))
         uses = np.where((total > 0) & (uses == UNKNOWN), listed, uses).astype(np.int16)
     dwellings = numbers("dwellings")
-    if "dwelling_area_m2" in reading.matches:
+    if "dwelling_area_m2" in mapping.matches:
         from_dwellings = np.where(dwellings > 0, dwellings * numbers("dwelling_area_m2"), np.nan)
         area_read |= np.isnan(area) & np.isfinite(from_dwellings)
         area = _first(area, from_dwellings)
     occupants = reduce(np.fmax, totals("occupants"))
-    low, high, storeys_read, known = _storeys(facts, numbers("height_m"), area / footprint, reading)
+    low, high, storeys_read, known = _storeys(
+        parsed, numbers("height_m"), area / footprint, mapping
+    )
     return StatedAttributes(
         **{
-            name: facts[name]
+            name: parsed[name]
             for name in ParsedAttributes._fields
             if "storeys" not in name and "uses" not in name
         },
         uses=uses,
-        possible_uses=_possible_uses(uses, facts["possible_uses"], dwellings, occupants),
+        possible_uses=_possible_uses(uses, parsed["possible_uses"], dwellings, occupants),
         storeys_low=low,
         storeys_high=high,
         storeys_read=storeys_read,
@@ -213,19 +215,19 @@ def _sum(values: Floats, more: Floats) -> Floats:
     return _first(values + more, np.fmax(values, more))
 
 
-def _read_words(table: pa.Table, reading: ColumnMapping, unmatched: Unmatched) -> dict[str, Ints]:
-    """Each field of `Facts` for every row. A column of its own comes before a taxonomy string."""
+def _read_words(table: pa.Table, mapping: ColumnMapping, unmatched: Unmatched) -> dict[str, Ints]:
+    """Each parsed attribute for every row. A column of its own comes before a taxonomy string."""
     distinct = np.array([NOTHING], np.int16)
     position: Ints = np.zeros(table.num_rows, np.int64)
     has_use = [ParsedAttributes._fields.index(name) for name in ("uses", "possible_uses")]
     for attribute in WORD_ATTRIBUTES:
-        for rank, name in enumerate(reading.columns(attribute)):
-            glossary = reading.glossaries[attribute, name]
+        for rank, name in enumerate(mapping.columns(attribute)):
+            glossary = mapping.glossaries[attribute, name]
             found, at, failed = parse_column(get_column(table, name), glossary.meaning)
             # Further columns of use, such as OpenStreetMap's `shop`, hold much else.
-            is_extra = attribute == "use" and rank > 0 and len(reading.columns("use")) > 2
+            is_extra = attribute == "use" and rank > 0 and len(mapping.columns("use")) > 2
             if not is_extra and not (
-                reading.taxonomy_is_key and name in reading.columns("taxonomy")
+                mapping.taxonomy_is_key and name in mapping.columns("taxonomy")
             ):
                 unmatched.update({(name, text): count for text, count in failed.items()})
             example, together = group_rows(position, at)
@@ -256,15 +258,15 @@ def _possible_uses(uses: Ints, possible: Ints, dwellings: Floats, occupants: Flo
 
 
 def _storeys(
-    facts: dict[str, Ints], height_m: Floats, area_over_footprint: Floats, reading: ColumnMapping
+    parsed: dict[str, Ints], height_m: Floats, area_over_footprint: Floats, mapping: ColumnMapping
 ) -> tuple[Ints, Ints, Flags, Flags]:
     """The range of storeys, whether it was read as one number, and whether it is well known."""
-    low, high = facts["storeys_low"], facts["storeys_high"]
+    low, high = parsed["storeys_low"], parsed["storeys_high"]
     stated = low != UNKNOWN
     is_read = stated & (low == high)
-    is_hall = (facts["uses"] & ~_HALLS == 0) | (facts["uses"] == _EMPTY)
-    by_height = height_m / np.where(is_hall, HALL_STOREY_HEIGHT_M, reading.storey_height_m)
-    by_height[(facts["usual_storeys_high"] == 1) & (height_m > 0)] = 1  # such as a church
+    is_hall = (parsed["uses"] & ~_HALLS == 0) | (parsed["uses"] == _EMPTY)
+    by_height = height_m / np.where(is_hall, HALL_STOREY_HEIGHT_M, mapping.storey_height_m)
+    by_height[(parsed["usual_storeys_high"] == 1) & (height_m > 0)] = 1  # such as a church
     by_height[by_height > MAX_STOREYS] = np.nan
     by_area = np.where(area_over_footprint <= _MOST_STOREYS_FROM_AREA, area_over_footprint, np.nan)
     measured = np.maximum(np.floor(_first(by_height, by_area) + 0.5), 1)
@@ -272,6 +274,6 @@ def _storeys(
     count = np.where(is_measured, measured, 0).astype(np.int16)
     count = np.where(stated, np.clip(count, low, high), count)
     known = is_measured | (stated & (high - low <= 3))
-    low = np.where(is_measured, count, np.where(stated, low, facts["usual_storeys_low"]))
-    high = np.where(is_measured, count, np.where(stated, high, facts["usual_storeys_high"]))
+    low = np.where(is_measured, count, np.where(stated, low, parsed["usual_storeys_low"]))
+    high = np.where(is_measured, count, np.where(stated, high, parsed["usual_storeys_high"]))
     return low, high, is_read, known

@@ -46,12 +46,12 @@ _HOMES = 1 << USES.index("residential")
 
 
 def decimal_marks(
-    sample: pa.Table, reading: ColumnMapping, usual: Mapping[str, str]
+    sample: pa.Table, mapping: ColumnMapping, usual: Mapping[str, str]
 ) -> dict[str, str]:
     """The decimal mark of each column of numbers."""
     marks = {}
     for attribute in QUANTITIES:
-        for name in reading.columns(attribute):
+        for name in mapping.columns(attribute):
             column = get_column(sample, name)
             text = as_text(column[:2000] if "string" in str(column.type) else column[:0])
             mark = find_decimal_mark(text)
@@ -63,7 +63,7 @@ def decimal_marks(
 
 
 def settle_units(
-    reading: ColumnMapping,
+    mapping: ColumnMapping,
     sample: pa.Table,
     outline_m2: Floats,
     settings: ExposureSettings,
@@ -74,21 +74,23 @@ def settle_units(
     `unit` is the one that the file states for its areas.
     """
     notes: list[Note] = []
-    reading = _settle_height(reading, sample, settings, notes)
+    mapping = _settle_height(mapping, sample, settings, notes)
     plain = replace(
-        reading, matches={a: m for a, m in reading.matches.items() if a != "floor_area_m2"}
+        mapping, matches={a: m for a, m in mapping.matches.items() if a != "floor_area_m2"}
     )
-    given = read_stated(sample, plain, np.full(sample.num_rows, np.nan), Counter())
-    storeys = np.where(given.storeys_known, (given.storeys_low + given.storeys_high) / 2, np.nan)
-    homes = (given.uses == UNKNOWN) | (given.uses == _HOMES)
-    sizes, meaning = dict(reading.unit_size), "gross"
-    for attribute, match in reading.matches.items():
+    attributes = read_stated(sample, plain, np.full(sample.num_rows, np.nan), Counter())
+    storeys = np.where(
+        attributes.storeys_known, (attributes.storeys_low + attributes.storeys_high) / 2, np.nan
+    )
+    homes = (attributes.uses == UNKNOWN) | (attributes.uses == _HOMES)
+    sizes, meaning = dict(mapping.unit_size), "gross"
+    for attribute, match in mapping.matches.items():
         if QUANTITIES.get(attribute, "-")[0] != "area":
             continue
         name = match.columns[0]
-        area = reading.first_numbers(sample, attribute, Counter())
-        if name not in reading.per_building:
-            area = area / np.where(given.number > 0, given.number, np.nan)
+        area = mapping.first_numbers(sample, attribute, Counter())
+        if name not in mapping.per_building:
+            area = area / np.where(attributes.number > 0, attributes.number, np.nan)
         stated = settings.area_unit or unit_in_name(name, "area") or unit
         is_floor_area = attribute == "floor_area_m2"
         per_storey = area / np.where(np.isnan(storeys), 2, storeys) if is_floor_area else area
@@ -106,7 +108,7 @@ def settle_units(
         elif found == "m2" and homes.mean() > 0.5 and _median(per_storey[homes]) > 2 * _FEET_FROM:
             text = f"{name!r} is read as m², but is large for homes. Check that it is not in ft²."
             notes.append(Note("area", text, warning=True))
-    return replace(reading, unit_size=sizes, area_meaning=meaning), notes
+    return replace(mapping, unit_size=sizes, area_meaning=meaning), notes
 
 
 def _median(values: Floats) -> float:
@@ -146,20 +148,20 @@ def _guess_meaning(area_m2: Floats, storeys: Floats, outline_m2: Floats) -> str:
 
 
 def _settle_height(
-    reading: ColumnMapping, sample: pa.Table, settings: ExposureSettings, notes: list[Note]
+    mapping: ColumnMapping, sample: pa.Table, settings: ExposureSettings, notes: list[Note]
 ) -> ColumnMapping:
-    if "height_m" not in reading.matches:
-        return reading
-    match = reading.matches["height_m"]
+    if "height_m" not in mapping.matches:
+        return mapping
+    match = mapping.matches["height_m"]
     name = match.columns[0]
-    others = replace(reading, matches={a: m for a, m in reading.matches.items() if a != "height_m"})
-    height = reading.first_numbers(sample, "height_m", Counter())
+    others = replace(mapping, matches={a: m for a, m in mapping.matches.items() if a != "height_m"})
+    height = mapping.first_numbers(sample, "height_m", Counter())
     unit = settings.height_unit or unit_in_name(name, "height")
     if unit is None:
-        given = read_stated(sample, others, np.full(sample.num_rows, np.nan), Counter())
-        both = given.storeys_read & (given.storeys_low > 1) & np.isfinite(height)
+        attributes = read_stated(sample, others, np.full(sample.num_rows, np.nan), Counter())
+        both = attributes.storeys_read & (attributes.storeys_low > 1) & np.isfinite(height)
         per_storey = (
-            _median((height / given.storeys_low)[both]) if both.sum() >= _ENOUGH_ROWS else 0
+            _median((height / attributes.storeys_low)[both]) if both.sum() >= _ENOUGH_ROWS else 0
         )
         unit = "ft" if _FEET_PER_STOREY_FROM < per_storey < 2 * _FEET_PER_STOREY_FROM else "m"
         if unit == "ft":
@@ -172,4 +174,4 @@ def _settle_height(
         text = f"{name!r} looks like a height above sea level, and was not used."
         notes.append(Note("storeys", text, warning=True))
         return others
-    return replace(reading, unit_size={**reading.unit_size, "height_m": _SIZES[unit]})
+    return replace(mapping, unit_size={**mapping.unit_size, "height_m": _SIZES[unit]})

@@ -148,19 +148,19 @@ class LocationCounts:
     lonlat_bounds: Floats
 
 
-def has_location(table: pa.Table, reading: ColumnMapping) -> bool:
+def has_location(table: pa.Table, mapping: ColumnMapping) -> bool:
     """Whether a layer has geometry or coordinates."""
-    matches = reading.matches
+    matches = mapping.matches
     return GEOMETRY in table.column_names or "geometry" in matches or {"lon", "lat"} <= set(matches)
 
 
-def read_shapes(table: pa.Table, reading: ColumnMapping, unmatched: Unmatched) -> Shapes:
+def read_shapes(table: pa.Table, mapping: ColumnMapping, unmatched: Unmatched) -> Shapes:
     """A partition's geometry: from the columns that were chosen for it, or else its own."""
-    if (text := reading.text(table, "geometry")) is not None:
+    if (text := mapping.text(table, "geometry")) is not None:
         return text_shapes(text)
-    if GEOMETRY in table.column_names and "lon" not in reading.matches:
+    if GEOMETRY in table.column_names and "lon" not in mapping.matches:
         return wkb_shapes(get_column(table, GEOMETRY))
-    x, y = (reading.first_numbers(table, axis, unmatched) for axis in ("lon", "lat"))
+    x, y = (mapping.first_numbers(table, axis, unmatched) for axis in ("lon", "lat"))
     return point_shapes(np.where((x == 0) & (y == 0), np.nan, x), y)
 
 
@@ -233,16 +233,16 @@ def _in_area_of_use(crs: CRS, x: Floats, y: Floats) -> bool:
     return bool(within((west, south, east, north), *to_lonlat(_spelt(crs), x, y)).mean() > 0.5)
 
 
-def count_locations(places: Locations, crs: str, hazard: Bounds | None) -> LocationCounts:
+def count_locations(locations: Locations, crs: str, hazard: Bounds | None) -> LocationCounts:
     """Count the rows that are on Earth and on the hazard, as they are and with x and y swapped."""
-    located = (places.shapes.status == OK) & (places.status != NO_GEOMETRY)
-    x, y, ok = places.shapes.x[located], places.shapes.y[located], places.status == OK
+    located = (locations.shapes.status == OK) & (locations.status != NO_GEOMETRY)
+    x, y, ok = locations.shapes.x[located], locations.shapes.y[located], locations.status == OK
     counts = Counter(located=len(x), placed=int(ok.sum()))
     target = hazard or (-180, -90, 180, 90)
-    misses = ~within(target, places.lon[located], places.lat[located])
+    misses = ~within(target, locations.lon[located], locations.lat[located])
     counts["on_hazard"] = len(x) - int(misses.sum())
     counts["swapped"] = int(within(target, *to_lonlat(crs, y[misses], x[misses])).sum())
-    return LocationCounts(counts, _bounds(x, y), _bounds(places.lon[ok], places.lat[ok]))
+    return LocationCounts(counts, _bounds(x, y), _bounds(locations.lon[ok], locations.lat[ok]))
 
 
 def _bounds(x: Floats, y: Floats) -> Floats:

@@ -65,34 +65,36 @@ class Evidence(NamedTuple):
 _BITS = (len(SYSTEMS), 11, 1, 8, 8, 1, 4, 4, 3, 2, 5)
 
 
-def plain_year(given: StatedAttributes) -> Ints:
+def plain_year(attributes: StatedAttributes) -> Ints:
     """The year where it is known well enough, else UNKNOWN."""
-    plain = (given.year_low != UNKNOWN) & (given.year_high - given.year_low <= PLAIN_YEAR_SPAN)
-    return np.where(plain, (given.year_low + given.year_high + 1) // 2, UNKNOWN)
+    plain = (attributes.year_low != UNKNOWN) & (
+        attributes.year_high - attributes.year_low <= PLAIN_YEAR_SPAN
+    )
+    return np.where(plain, (attributes.year_low + attributes.year_high + 1) // 2, UNKNOWN)
 
 
-def evidence_keys(given: StatedAttributes, shares: PriorShares) -> Ints:
+def evidence_keys(attributes: StatedAttributes, shares: PriorShares) -> Ints:
     """Pack the evidence of each row."""
-    year = plain_year(given)
-    no_year, no_storeys = given.year_low == UNKNOWN, given.storeys_low == UNKNOWN
-    period = np.maximum(shares.period_of(np.arange(given.year_high.max(initial=0) + 2)), 0)
-    buildings = np.where(given.number > 0, given.number, np.nan)
+    year = plain_year(attributes)
+    no_year, no_storeys = attributes.year_low == UNKNOWN, attributes.storeys_low == UNKNOWN
+    period = np.maximum(shares.period_of(np.arange(attributes.year_high.max(initial=0) + 2)), 0)
+    buildings = np.where(attributes.number > 0, attributes.number, np.nan)
     evidence = Evidence(
-        systems=given.systems & ANY_SYSTEM,
-        uses=given.possible_uses,
-        use_known=(given.uses != UNKNOWN).astype(np.int8),
-        storeys_low=np.where(no_storeys, 1, given.storeys_low),
-        storeys_high=np.where(no_storeys, MAX_STOREYS, given.storeys_high),
-        storeys_known=given.storeys_known.astype(np.int8),
-        period_low=np.where(no_year, 0, period[np.maximum(year, given.year_low)]),
+        systems=attributes.systems & ANY_SYSTEM,
+        uses=attributes.possible_uses,
+        use_known=(attributes.uses != UNKNOWN).astype(np.int8),
+        storeys_low=np.where(no_storeys, 1, attributes.storeys_low),
+        storeys_high=np.where(no_storeys, MAX_STOREYS, attributes.storeys_high),
+        storeys_known=attributes.storeys_known.astype(np.int8),
+        period_low=np.where(no_year, 0, period[np.maximum(year, attributes.year_low)]),
         period_high=np.where(
             no_year,
             len(shares.periods_from) - 1,
-            period[np.where(year == UNKNOWN, given.year_high, year)],
+            period[np.where(year == UNKNOWN, attributes.year_high, year)],
         ),
-        code_level=given.code_level + 1,
-        floors=given.floors + 1,
-        size=size_class(given.footprint_m2 / buildings, given.floor_area_m2 / buildings),
+        code_level=attributes.code_level + 1,
+        floors=attributes.floors + 1,
+        size=size_class(attributes.footprint_m2 / buildings, attributes.floor_area_m2 / buildings),
     )
     keys = np.zeros(len(year), np.int64)
     for values, bits in zip(evidence, _BITS, strict=True):

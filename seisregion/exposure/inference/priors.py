@@ -132,17 +132,19 @@ def prior_shares(country: Country) -> PriorShares:
     )
 
 
-def footprint_sums(given: StatedAttributes) -> Ints:
+def footprint_sums(attributes: StatedAttributes) -> Ints:
     """For homes of each height class: how many footprints are known, and the sum of their logs."""
-    storeys = (given.storeys_low + given.storeys_high) // 2
-    total = np.where(given.footprint_m2 > 0, given.footprint_m2, given.floor_area_m2 / storeys)
-    rows = (
-        given.storeys_known
-        & (total > 0)
-        & (given.number > 0)
-        & np.isin(given.uses, (UNKNOWN, 1 << _HOMES))
+    storeys = (attributes.storeys_low + attributes.storeys_high) // 2
+    total = np.where(
+        attributes.footprint_m2 > 0, attributes.footprint_m2, attributes.floor_area_m2 / storeys
     )
-    logs = np.round(np.log(total[rows] / given.number[rows]) * _FIXED_POINT)
+    rows = (
+        attributes.storeys_known
+        & (total > 0)
+        & (attributes.number > 0)
+        & np.isin(attributes.uses, (UNKNOWN, 1 << _HOMES))
+    )
+    logs = np.round(np.log(total[rows] / attributes.number[rows]) * _FIXED_POINT)
     classes, size = height_class(storeys[rows]), len(HEIGHT_CLASSES_FROM)
     return np.array([np.bincount(classes, None, size), np.bincount(classes, logs, size)], np.int64)
 

@@ -59,15 +59,15 @@ def parse_gem(text: str) -> ParsedAttributes | None:
         return None
     if len(atoms) > 1 and not found and (is_plain or len(material or "") == 1):
         return None  # such as B/C, or a misspelt rc_frame
-    facts = materials[material] if material else NOTHING
-    has_material = facts.systems != UNKNOWN
+    parsed = materials[material] if material else NOTHING
+    has_material = parsed.systems != UNKNOWN
     for more in found:
-        facts = facts.completed_by(more)
+        parsed = parsed.completed_by(more)
     if not has_material:  # a wall may be of any material
-        return facts._replace(systems=UNKNOWN)
-    if "SOS" in atoms and facts.systems & _FRAMES:
-        return facts._replace(systems=_SOFT_STOREY)
-    return facts
+        return parsed._replace(systems=UNKNOWN)
+    if "SOS" in atoms and parsed.systems & _FRAMES:
+        return parsed._replace(systems=_SOFT_STOREY)
+    return parsed
 
 
 def _parse_measure(atom: str) -> ParsedAttributes | None:

@@ -104,12 +104,12 @@ def parse_meaning(attribute: str, meaning: str) -> ParsedAttributes:
     >>> parse_meaning("system", "rc_frame storeys:4-7")[:5]
     (1, -1, -1, 4, 7)
     """
-    facts = NOTHING
+    parsed = NOTHING
     for term in re.sub(r"\s*([|+:])\s*", r"\1", meaning.lower()).split():
         name, _, value = term.rpartition(":")
         if value != "unknown":
-            facts = facts.completed_by(_parse_term(name or attribute, value))
-    return facts
+            parsed = parsed.completed_by(_parse_term(name or attribute, value))
+    return parsed
 
 
 def _parse_term(name: str, value: str) -> ParsedAttributes:

@@ -145,8 +145,8 @@ def _parse_words(table: _Words, place: str) -> dict[str, dict[str, ParsedAttribu
     for attribute, entries in table.items():
         words = parsed.setdefault("system" if attribute == "taxonomy" else attribute, {})
         for meaning, spellings in entries.items():
-            facts = check_meaning(attribute, meaning, f"{place}.{attribute}")
-            words |= {fold(str(spelling)): facts for spelling in spellings}
+            meant = check_meaning(attribute, meaning, f"{place}.{attribute}")
+            words |= {fold(str(spelling)): meant for spelling in spellings}
     return parsed
 
 
@@ -212,7 +212,7 @@ class Glossary:
         folded = fold(text)
         if folded in self.words and self.attribute not in _PARSERS:
             return self.words[folded]
-        return next((facts for stem, facts in self.stems if folded.startswith(stem)), None)
+        return next((parsed for stem, parsed in self.stems if folded.startswith(stem)), None)
 
     def _structure(self, text: str) -> ParsedAttributes | None:
         # One letter may be any register's code: S for stone, or C for a vulnerability class.
@@ -223,16 +223,16 @@ class Glossary:
         if labelled := re.fullmatch(r"(\d+)\s*[-–:]\s*(\D.*)", text):  # "1 - opeka"
             return self._look_up(labelled[2])
         parts = [self._look_up(part) for part in re.split(r"[;|/+]", text)]
-        if None in parts or any(facts and facts.systems == UNKNOWN for facts in parts):
+        if None in parts or any(parsed and parsed.systems == UNKNOWN for parsed in parts):
             return None
         if len(parts) == 1:
             return parts[0]
-        return ParsedAttributes(systems=reduce(or_, (facts.systems for facts in parts if facts)))
+        return ParsedAttributes(systems=reduce(or_, (parsed.systems for parsed in parts if parsed)))
 
     def _uses(self, text: str) -> ParsedAttributes | None:
         """A list of uses. A register's labels can hold commas too, so not every part must match."""
         parts = dict.fromkeys(self._look_up(part) for part in re.split(r"[;,|/+&\n]| - ", text))
-        found = [facts for facts in parts if facts is not None and facts != NOTHING]
+        found = [parsed for parsed in parts if parsed is not None and parsed != NOTHING]
         if len(found) < 2:
             return found[0] if found else None
         # Of several possible uses, the first stands for all.
@@ -255,10 +255,10 @@ def build_glossary(
         if fold_name(column) in named or any(is_cut_short(column, word) for word in named):
             words |= vocabulary.codes.get(kind, {})
     words |= {fold(word): parse_meaning(kind, word) for word in own_words(kind)}
-    stems = [(word.rstrip("*"), facts) for word, facts in words.items() if word.endswith("*")]
+    stems = [(word.rstrip("*"), parsed) for word, parsed in words.items() if word.endswith("*")]
     chosen = {}
     for text, meaning in own.items():
-        facts = check_meaning(attribute, meaning, f"values.{attribute}")
-        chosen[text.strip()] = facts
-        chosen.setdefault(text.strip().casefold(), facts)
+        parsed = check_meaning(attribute, meaning, f"values.{attribute}")
+        chosen[text.strip()] = parsed
+        chosen.setdefault(text.strip().casefold(), parsed)
     return Glossary(attribute, chosen, words, tuple(sorted(stems, key=lambda s: -len(s[0]))))

@@ -82,12 +82,12 @@ class CurveEntry(Schema):
             raise ValueError("levels_g must rise, and annual_rates must not")
         return self
 
-    def contents(self, source: str, stated: FileMetadata) -> HazardData:
-        on_soil = bool(stated.includes_soil if self.includes_soil is None else self.includes_soil)
+    def hazard_data(self, source: str, metadata: FileMetadata) -> HazardData:
+        on_soil = bool(metadata.includes_soil if self.includes_soil is None else self.includes_soil)
         if self.return_periods:
             layers = (ArrayLayer(Everywhere(), np.array([level_g])) for level_g in self.levels_g)
             maps = (
-                IntensityMap(self.im, layer, source, years, "g", on_soil, stated.slope)
+                IntensityMap(self.im, layer, source, years, "g", on_soil, metadata.slope)
                 for layer, years in zip(layers, self.return_periods, strict=True)
             )
             return HazardData(maps=tuple(maps))
@@ -142,15 +142,15 @@ def read_description(path: Path, general: FileMetadata) -> HazardData:
     description = read_schema(path, Description)
     if not description.curves and not description.files:
         raise InputError(f"{path} has no [[curves]] and no [[files]]. Add at least one of them.")
-    stated = description.over(general)
+    metadata = description.over(general)
     sheets: dict[tuple[Path, FileMetadata], GriddedTable] = {}
     parts = [
-        entry.contents(f"{path}, curves[{number}]", stated)
+        entry.hazard_data(f"{path}, curves[{number}]", metadata)
         for number, entry in enumerate(description.curves, start=1)
     ]
     for number, entry in enumerate(description.files, start=1):
         try:
-            parts.append(_file(entry, entry.over(stated), description.unit, sheets))
+            parts.append(_file(entry, entry.over(metadata), description.unit, sheets))
         except InputError as error:
             raise InputError(f"{path}, files[{number}]: {error}") from error
     return with_files(join_hazard_data(parts), path)
@@ -158,40 +158,40 @@ def read_description(path: Path, general: FileMetadata) -> HazardData:
 
 def _file(
     entry: FileEntry,
-    stated: FileMetadata,
+    metadata: FileMetadata,
     unit: str | None,
     sheets: dict[tuple[Path, FileMetadata], GriddedTable],
 ) -> HazardData:
     if not (entry.im or entry.return_period or entry.band or entry.column or entry.spread):
-        return read_path(entry.path, stated)
+        return read_path(entry.path, metadata)
     if not entry.path.is_file():
         raise InputError(f"There is no file {entry.path}. Check the path.")
     label = MapLabel(entry.im, entry.return_period, unit=entry.unit or unit, is_spread=entry.spread)
     if entry.path.suffix.lower() in RASTER_SUFFIXES:
-        return _band(entry, label, stated)
+        return _band(entry, label, metadata)
     if entry.column is None:
         raise InputError(f"{entry.path} is a table. Say which column holds the map.")
-    if (entry.path, stated) not in sheets:
-        sheets[entry.path, stated] = read_gridded_table(entry.path, stated)
-    sheet = sheets[entry.path, stated]
+    if (entry.path, metadata) not in sheets:
+        sheets[entry.path, metadata] = read_gridded_table(entry.path, metadata)
+    sheet = sheets[entry.path, metadata]
     column = sheet.table.require(entry.column)
     source = f"{entry.path}, column {column!r}"
     one = labelled_map(
-        _with_measure(label, parse_label(column)), sheet.layer(column), source, stated
+        _with_measure(label, parse_label(column)), sheet.layer(column), source, metadata
     )
     return HazardData(maps=(one,), files=(entry.path,), notes=sheet.table.notes)
 
 
-def _band(entry: FileEntry, label: MapLabel, stated: FileMetadata) -> HazardData:
-    raster = open_raster(entry.path, stated.crs)
+def _band(entry: FileEntry, label: MapLabel, metadata: FileMetadata) -> HazardData:
+    raster = open_raster(entry.path, metadata.crs)
     count = len(raster.bands)
     if (entry.band or 1) > count or (count > 1 and entry.return_period and not entry.band):
         raise InputError(f"{entry.path} has {count} band(s). Give a band from 1 to {count}.")
     maps = []
     for index in [entry.band - 1] if entry.band else range(count):
         band = raster.bands[index]
-        own = _with_measure(label, band_label(band, raster.tags[index], stated))
-        maps.append(labelled_map(own, band, f"{entry.path}, band {band.number}", stated))
+        own = _with_measure(label, band_label(band, raster.tags[index], metadata))
+        maps.append(labelled_map(own, band, f"{entry.path}, band {band.number}", metadata))
     return HazardData(maps=tuple(maps), files=(entry.path,), notes=raster.notes)
 
 
@@ -215,7 +215,7 @@ def read_paths(paths: Paths, settings: HazardSettings) -> HazardData:
     listed = [paths] if isinstance(paths, str | Path) else paths
     if not listed:
         raise InputError("No hazard was given. Name a file or a folder, as in --hazard hazard/.")
-    stated = FileMetadata(
+    metadata = FileMetadata(
         unit=settings.hazard_unit,
         slope=settings.hazard_slope,
         includes_soil=settings.hazard_includes_soil,
@@ -226,7 +226,7 @@ def read_paths(paths: Paths, settings: HazardSettings) -> HazardData:
         if (path / FOLDER_DESCRIPTION).is_file():
             path /= FOLDER_DESCRIPTION
         read = read_description if path.suffix.lower() == ".toml" else read_path
-        parts.append(read(path, stated))
+        parts.append(read(path, metadata))
     return join_hazard_data(parts)
 
 

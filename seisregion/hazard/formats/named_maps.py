@@ -29,8 +29,8 @@ _BAND_NUMBER = re.compile(r"(band|layer)[ _]*\d+", re.IGNORECASE)
 _SHAKEMAP_RASTER = re.compile(r"(pga|psa\d+p\d+)_mean\.flt")
 
 
-def read_table_maps(sheet: GriddedTable, stated: FileMetadata | None = None) -> HazardData | None:
-    table, stated = sheet.table, stated or sheet.stated
+def read_table_maps(sheet: GriddedTable, metadata: FileMetadata | None = None) -> HazardData | None:
+    table, metadata = sheet.table, metadata or sheet.metadata
     labels = _column_labels(table.names, parse_label(table.path.stem))
     if not labels:
         return None
@@ -39,13 +39,13 @@ def read_table_maps(sheet: GriddedTable, stated: FileMetadata | None = None) -> 
     for name, label in labels.items():
         source = f"{table.path}, column {name!r}"
         if period_column is None:
-            maps.append(labelled_map(label, sheet.layer(name), source, stated))
+            maps.append(labelled_map(label, sheet.layer(name), source, metadata))
             continue
         values = table.numbers(name)
         for years, rows in _rows_by_period(sheet, period_column).items():
             layer = ArrayLayer(sheet.grid, sheet.by_cell(values, rows))
             at_period = replace(label, return_period_years=years)
-            maps.append(labelled_map(at_period, layer, source, stated))
+            maps.append(labelled_map(at_period, layer, source, metadata))
     return HazardData(maps=tuple(maps))
 
 
@@ -84,16 +84,16 @@ def _rows_by_period(sheet: GriddedTable, column: str) -> dict[float, Ints]:
     return {float(period): np.flatnonzero(years == period) for period in periods}
 
 
-def read_raster_maps(path: Path, stated: FileMetadata) -> HazardData:
-    raster = open_raster(path, stated.crs)
+def read_raster_maps(path: Path, metadata: FileMetadata) -> HazardData:
+    raster = open_raster(path, metadata.crs)
     if _SHAKEMAP_RASTER.fullmatch(path.name):
-        stated = FileMetadata(unit=LOG_G, includes_soil=True).over(stated)
+        metadata = FileMetadata(unit=LOG_G, includes_soil=True).over(metadata)
     maps = []
     for band, tags in zip(raster.bands, raster.tags, strict=True):
-        label = band_label(band, tags, stated)
+        label = band_label(band, tags, metadata)
         if label.measure is not None:
             source = f"{path}, band {band.number}" if len(raster.bands) > 1 else str(path)
-            maps.append(labelled_map(label, band, source, stated))
+            maps.append(labelled_map(label, band, source, metadata))
     if not maps:
         raise UnrecognisedError(
             f"{path} doesn't say which intensity measure it holds. Name it like PGA_475.tif or "
@@ -102,14 +102,14 @@ def read_raster_maps(path: Path, stated: FileMetadata) -> HazardData:
     return HazardData(maps=tuple(maps), files=(path,), notes=raster.notes)
 
 
-def band_label(band: Band, tags: dict[str, str], stated: FileMetadata) -> MapLabel:
+def band_label(band: Band, tags: dict[str, str], metadata: FileMetadata) -> MapLabel:
     """What a band's name, its tags and its file's name say, in that order of trust."""
     named = parse_label(_BAND_NUMBER.sub("", band.description))
     tagged = parse_label(" ".join(tags.get(key, "") for key in _LABEL_TAGS))
     label = named.over(tagged).over(parse_label(band.path.stem))
     unit_text = band.unit or tags.get("units") or tags.get("unit") or ""
     unit = find_unit(unit_text) or label.unit
-    if unit_text and not (unit or stated.unit) and label.measure and not label.is_spread:
+    if unit_text and not (unit or metadata.unit) and label.measure and not label.is_spread:
         raise InputError(
             f"{band.path} gives its unit as {unit_text[:40]!r}, which is not a known unit of "
             "acceleration. State the unit as hazard_unit in the settings."

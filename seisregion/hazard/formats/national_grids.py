@@ -53,7 +53,7 @@ def read_italian_grid(sheet: GriddedTable) -> HazardData | None:
     if 475 not in prefixes or not all(table.find(f"{start}F0") for start in prefixes.values()):
         return None
     in_tenths = (table.numbers(f"{prefixes[475]}ag") > _LEAST_AG_475_IN_TENTHS).any()
-    unit = sheet.stated.unit or ("g/10" if in_tenths else "g")
+    unit = sheet.metadata.unit or ("g/10" if in_tenths else "g")
     maps = []
     for years, prefix in prefixes.items():
         ag_g = ArrayLayer(sheet.grid, to_g(sheet.layer(f"{prefix}ag").values, unit))
@@ -66,7 +66,7 @@ def read_italian_grid(sheet: GriddedTable) -> HazardData | None:
                 source=str(table.path),
                 return_period_years=years,
                 unit="g",
-                slope=sheet.stated.slope,
+                slope=sheet.metadata.slope,
             )
             for period_s in PERIODS_S
         ]
@@ -78,7 +78,7 @@ def read_italian_grid(sheet: GriddedTable) -> HazardData | None:
 
 
 def read_turkish_grid(sheet: GriddedTable) -> HazardData | None:
-    path, unit = sheet.table.path, sheet.stated.unit or "g"
+    path, unit = sheet.table.path, sheet.metadata.unit or "g"
     maps = tuple(
         IntensityMap(
             measure=_MEASURES[match[1]],
@@ -86,7 +86,7 @@ def read_turkish_grid(sheet: GriddedTable) -> HazardData | None:
             source=f"{path}, column {name!r}",
             return_period_years=_RETURN_PERIODS_YEARS[match[2]],
             unit=unit,
-            slope=sheet.stated.slope,
+            slope=sheet.metadata.slope,
         )
         for name in sheet.table.names
         if (match := _COLUMN.fullmatch(name.lower()))

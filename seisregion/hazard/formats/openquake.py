@@ -56,7 +56,7 @@ def read_curves(sheet: GriddedTable) -> HazardData | None:
     curves = ProbabilityTable(
         measure=measure,
         source=str(table.path),
-        includes_soil=bool(sheet.stated.includes_soil),
+        includes_soil=bool(sheet.metadata.includes_soil),
         grids=(sheet.grid,),
         level_g=to_g(level_g, unit) if unit and unit != LOG_G else level_g,
         probability=sheet.by_cell(_probabilities(table, names)),
@@ -69,8 +69,8 @@ def read_curves(sheet: GriddedTable) -> HazardData | None:
 def read_maps(sheet: GriddedTable) -> HazardData | None:
     if not re.search("openquake|investigation_time", _comment(sheet.table), re.IGNORECASE):
         return None
-    contents = named_maps.read_table_maps(sheet, _stated(sheet))
-    return contents and with_files(contents, notes=_statistic_notes(sheet.table))
+    data = named_maps.read_table_maps(sheet, _stated(sheet))
+    return data and with_files(data, notes=_statistic_notes(sheet.table))
 
 
 def _comment(table: TextTable) -> str:
@@ -88,7 +88,7 @@ def _stated(sheet: GriddedTable) -> FileMetadata:
             "Mend it in the first line."
         )
     unit = "g" if "openquake" in comment.lower() else None
-    return FileMetadata(unit=unit, investigation_time_years=years).over(sheet.stated)
+    return FileMetadata(unit=unit, investigation_time_years=years).over(sheet.metadata)
 
 
 def _measure(table: TextTable) -> str:

@@ -41,11 +41,11 @@ _COORDINATE_WORDS = re.compile(rb"\blon|\blng|boylam|easting|\bx\b")
 _HAZARD_NAMES = re.compile(r"hazard|shak|grid")
 
 
-def _read_table(path: Path, stated: FileMetadata) -> HazardData:
-    sheet = read_gridded_table(path, stated)
+def _read_table(path: Path, metadata: FileMetadata) -> HazardData:
+    sheet = read_gridded_table(path, metadata)
     for read in TABLE_FORMATS:
-        if (contents := read(sheet)) is not None:
-            return with_files(contents, path, notes=sheet.table.notes)
+        if (data := read(sheet)) is not None:
+            return with_files(data, path, notes=sheet.table.notes)
     raise UnrecognisedError(
         f"{path} has no column that is named for an intensity measure, such as PGA_475 or "
         f"SA(0.3)_2475. Its columns are: {', '.join(sheet.table.names[:12])}. Rename them, or say "
@@ -60,13 +60,13 @@ FILE_FORMATS: tuple[tuple[tuple[str, ...], Callable[[Path, FileMetadata], Hazard
 )
 
 
-def read_file(path: Path, stated: FileMetadata) -> HazardData:
+def read_file(path: Path, metadata: FileMetadata) -> HazardData:
     """Read one file that says for itself what it holds."""
     if not path.is_file():
         raise InputError(f"There is no file or folder {path}. Check the path.")
     for suffixes, read in FILE_FORMATS:
         if path.suffix.lower() in suffixes:
-            return read(path, stated)
+            return read(path, metadata)
     known = ", ".join(suffix for suffixes, _ in FILE_FORMATS for suffix in suffixes)
     raise UnrecognisedError(
         f"{path} is not a kind of file that holds hazard or shaking. Give a folder, a hazard "
@@ -74,15 +74,15 @@ def read_file(path: Path, stated: FileMetadata) -> HazardData:
     )
 
 
-def read_path(path: Path, stated: FileMetadata) -> HazardData:
+def read_path(path: Path, metadata: FileMetadata) -> HazardData:
     """Read a file, or every file of hazard or shaking in a folder."""
     if not path.is_dir():
-        return read_file(path, stated)
+        return read_file(path, metadata)
     parts, unread = [], []
     for file in without_superseded(_files_in(path)):
         if _may_hold_hazard(file):
             try:
-                parts.append(read_file(file, stated))
+                parts.append(read_file(file, metadata))
             except UnrecognisedError:
                 unread.append(file.name)
     left_out = ", ".join(unread[:8]) + (", ..." if len(unread) > 8 else "")

@@ -27,18 +27,18 @@ from seisregion.io.xml import MAX_XML_BYTES, read_xml
 _MOST_ZIPPED_GRIDS = 4
 
 
-def read_grid(path: Path, stated: FileMetadata) -> HazardData:
+def read_grid(path: Path, metadata: FileMetadata) -> HazardData:
     """Read a grid, with the deviations that version 4 keeps in a file beside it."""
-    contents = _read_file(path, stated)
+    data = _read_file(path, metadata)
     companion = path.with_name(path.name.replace("grid", "uncertainty"))
-    if companion != path and companion.is_file() and not any(m.is_spread for m in contents.maps):
-        deviations = _read_file(companion, stated)
-        if deviations.event == contents.event:
-            return join_hazard_data([contents, deviations])
-    return contents
+    if companion != path and companion.is_file() and not any(m.is_spread for m in data.maps):
+        deviations = _read_file(companion, metadata)
+        if deviations.event == data.event:
+            return join_hazard_data([data, deviations])
+    return data
 
 
-def _read_file(path: Path, stated: FileMetadata) -> HazardData:
+def _read_file(path: Path, metadata: FileMetadata) -> HazardData:
     roots = _unzipped(path) if path.suffix.lower() == ".zip" else [read_xml(path)]
     grids = [root for root in roots if root.tag == "shakemap_grid"]
     if not grids:
@@ -46,7 +46,7 @@ def _read_file(path: Path, stated: FileMetadata) -> HazardData:
             f"{path} holds no ShakeMap grid. Give the event's grid.xml; unpack other archives, "
             "and export OpenQuake's results as CSV."
         )
-    return with_files(join_hazard_data(_read_root(root, path, stated) for root in grids), path)
+    return with_files(join_hazard_data(_read_root(root, path, metadata) for root in grids), path)
 
 
 def _unzipped(path: Path) -> list[Element]:
@@ -74,7 +74,7 @@ def _unzipped(path: Path) -> list[Element]:
     return roots
 
 
-def _read_root(root: Element, path: Path, stated: FileMetadata) -> HazardData:
+def _read_root(root: Element, path: Path, metadata: FileMetadata) -> HazardData:
     fields = _fields(root, path)
     rows = _rows(root, len(fields), path)
     columns = dict(zip(fields, rows.T, strict=True))
@@ -84,13 +84,13 @@ def _read_root(root: Element, path: Path, stated: FileMetadata) -> HazardData:
             f"{path}: its LON and LAT are not longitudes and latitudes. "
             "Check the index of each grid_field, or download it again."
         )
-    grid = NodeGrid((lon + 180) % 360 - 180, lat.copy(), stated.reach_km)
+    grid = NodeGrid((lon + 180) % 360 - 180, lat.copy(), metadata.reach_km)
     maps = []
     for name, unit_text in fields.items():
         label = parse_label(name)
         if label.measure is None:
             continue
-        unit = find_unit(unit_text) or stated.unit
+        unit = find_unit(unit_text) or metadata.unit
         if unit is None and not label.is_spread:
             raise InputError(
                 f"{path} gives the unit of {name} as {unit_text[:40]!r}, which is not known. "

@@ -37,7 +37,7 @@ class GriddedTable:
     """A table, and the grid on which its rows lie."""
 
     table: TextTable
-    stated: FileMetadata
+    metadata: FileMetadata
     shapes: Any = None  # a GeoSeries, where the file has geometry
 
     @property
@@ -71,11 +71,11 @@ class GriddedTable:
         if not len(self.table):
             raise InputError(f"{self.table.path} has no rows. Export it again with its values.")
         if self.shapes is None:
-            return self._nodes(*self._coordinates(), self.stated.crs or LONLAT)
+            return self._nodes(*self._coordinates(), self.metadata.crs or LONLAT)
         import shapely
 
         shapes = np.asarray(self.shapes)
-        crs = self.stated.crs or (self.shapes.crs.to_wkt() if self.shapes.crs else LONLAT)
+        crs = self.metadata.crs or (self.shapes.crs.to_wkt() if self.shapes.crs else LONLAT)
         kinds = shapely.get_type_id(shapes)
         if (kinds == _POINT).all():
             return self._nodes(shapely.get_x(shapes), shapely.get_y(shapes), crs)
@@ -90,9 +90,9 @@ class GriddedTable:
         return ZoneGrid(crs, shapely.make_valid(shapes), bounds), np.arange(len(shapes))
 
     def _coordinates(self) -> tuple[Floats, Floats]:
-        table, stated = self.table, self.stated
-        x = table.require(stated.x_column) if stated.x_column else table.find(*_X_NAMES)
-        y = table.require(stated.y_column) if stated.y_column else table.find(*_Y_NAMES)
+        table, metadata = self.table, self.metadata
+        x = table.require(metadata.x_column) if metadata.x_column else table.find(*_X_NAMES)
+        y = table.require(metadata.y_column) if metadata.y_column else table.find(*_Y_NAMES)
         if x is None or y is None:
             raise UnrecognisedError(
                 f"{table.path} has no columns lon and lat. Add them, or name the coordinates as "
@@ -112,20 +112,20 @@ class GriddedTable:
         nodes, cells = np.unique(
             np.where(lon > 180, lon - 360, lon) + 1j * lat, return_inverse=True
         )
-        return NodeGrid(nodes.real.copy(), nodes.imag.copy(), self.stated.reach_km), cells
+        return NodeGrid(nodes.real.copy(), nodes.imag.copy(), self.metadata.reach_km), cells
 
 
-def read_gridded_table(path: Path, stated: FileMetadata) -> GriddedTable:
+def read_gridded_table(path: Path, metadata: FileMetadata) -> GriddedTable:
     """Read a table, or a vector layer with its attributes as text."""
     if path.suffix.lower() in TABLE_SUFFIXES:
-        return GriddedTable(read_table(path), stated)
+        return GriddedTable(read_table(path), metadata)
     frame, notes = _read_layer(path)
     frame = frame[~(frame.geometry.isna() | frame.geometry.is_empty)]
     attributes = frame.drop(columns=frame.geometry.name).astype("string")
     columns = pa.table({str(name): pa.array(attributes[name], pa.string()) for name in attributes})
     row_numbers = np.arange(1, len(frame) + 1)
     return GriddedTable(
-        TextTable(path, columns, row_numbers, (), ".", notes), stated, frame.geometry
+        TextTable(path, columns, row_numbers, (), ".", notes), metadata, frame.geometry
     )
 
 

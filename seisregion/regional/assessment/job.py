@@ -74,7 +74,7 @@ class AssessmentJob:
             soil_assumed=sites.soil_assumed,
         )
         assessed = exposure.status == OK
-        basis = RiskInputs(
+        risk_inputs = RiskInputs(
             first_row=buildings.first_row,
             site=np.where(assessed, sites.site, -1),
             mix=exposure.mix,
@@ -83,10 +83,10 @@ class AssessmentJob:
             rock_pga_475_g=sites.rock_pga_475_g,
             mixes=exposure.mixes,
         )
-        write_risk_inputs(basis, partition.folder, partition.index)
+        write_risk_inputs(risk_inputs, partition.folder, partition.index)
         compiled = partition.layer_rows >= COMPILED_FROM_ROWS and not self.classes.from_user
         mixed = mix_risk(
-            basis,
+            risk_inputs,
             self.classes.fragility,
             exposure.casualties,
             assumed=exposure.assumed,

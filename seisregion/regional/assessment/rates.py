@@ -52,7 +52,7 @@ class MixRisk:
 
 
 def mix_risk(
-    basis: RiskInputs,
+    risk_inputs: RiskInputs,
     fragility: FragilitySet,
     casualties: CasualtyTable,
     *,
@@ -64,17 +64,19 @@ def mix_risk(
     Only `assumed` attributes add to the spread: a mix of two heights that merely stands for a
     known height between them is no reason for a visit.
     """
-    unknown = np.zeros(len(basis.site), int) if assumed is None else assumed & sum(_BITS.values())
-    usable = np.flatnonzero((basis.site >= 0) & (basis.mix >= 0))
+    unknown = (
+        np.zeros(len(risk_inputs.site), int) if assumed is None else assumed & sum(_BITS.values())
+    )
+    usable = np.flatnonzero((risk_inputs.site >= 0) & (risk_inputs.mix >= 0))
     example, case = group_rows(
-        *(codes[usable] for codes in (basis.site, basis.mix, casualties.key, unknown))
+        *(codes[usable] for codes in (risk_inputs.site, risk_inputs.mix, casualties.key, unknown))
     )
     rows = usable[example]
     parts = [
-        _case_figures(basis, fragility, casualties, unknown, rows[chunk], compiled)
-        for chunk in pair_chunks(basis.mixes, basis.mix[rows])
+        _case_figures(risk_inputs, fragility, casualties, unknown, rows[chunk], compiled)
+        for chunk in pair_chunks(risk_inputs.mixes, risk_inputs.mix[rows])
     ]
-    case_of_building = np.full(len(basis.site), len(rows))
+    case_of_building = np.full(len(risk_inputs.site), len(rows))
     case_of_building[usable] = case
     figures = {}
     for name, first in parts[0].items():
@@ -91,17 +93,17 @@ def pair_chunks(mixes: Mixes, mix: Ints) -> Iterator[slice]:
 
 
 def _case_figures(
-    basis: RiskInputs,
+    risk_inputs: RiskInputs,
     fragility: FragilitySet,
     casualties: CasualtyTable,
     unknown: Ints,
     rows: Ints,
     compiled: bool,
 ) -> dict[str, Floats]:
-    case, member = expand_ranges(basis.mixes.offsets, basis.mix[rows])
-    classes, weight = basis.mixes.class_index[member], basis.mixes.weight[member]
-    site = basis.site[rows][case]
-    rates, extrapolated = class_rates(basis.curves, site, fragility, classes, compiled)
+    case, member = expand_ranges(risk_inputs.mixes.offsets, risk_inputs.mix[rows])
+    classes, weight = risk_inputs.mixes.class_index[member], risk_inputs.mixes.weight[member]
+    site = risk_inputs.site[rows][case]
+    rates, extrapolated = class_rates(risk_inputs.curves, site, fragility, classes, compiled)
     starts = np.searchsorted(case, np.arange(len(rows)))
 
     def mean(values: Floats) -> Floats:

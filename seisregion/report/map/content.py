@@ -90,13 +90,13 @@ def site_shaking_g(run: Run, chosen: MapSelection) -> Floats:
         stored = rows_in(run.summary["hazard_measure"])
         return np.where(stored, numbers(chosen.rows, "shaking_g"), np.nan)
     shaking_g = np.full(len(codes), np.nan)
-    for basis in read_risk_inputs(run.folder):
-        row = chosen.positions - basis.first_row
-        here = (row >= 0) & (row < len(basis.site))
-        for measure, curves in basis.curves.items():
+    for risk_inputs in read_risk_inputs(run.folder):
+        row = chosen.positions - risk_inputs.first_row
+        here = (row >= 0) & (row < len(risk_inputs.site))
+        for measure, curves in risk_inputs.curves.items():
             wanted = here & rows_in(measure)
             level_g = np.append(level_at_rate(curves, 1 / DESIGN_RETURN_PERIOD_YEARS), np.nan)
-            shaking_g[wanted] = level_g[basis.site[row[wanted]]]
+            shaking_g[wanted] = level_g[risk_inputs.site[row[wanted]]]
     return shaking_g
 
 

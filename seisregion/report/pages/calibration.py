@@ -65,10 +65,10 @@ def index_table(summary: Summary) -> Table:
     """The index of each design situation, before and after."""
     heading, values = situations(summary)
     columns = {heading: _cells(values, "g"), "Weight": _cells(summary["weights"], "g")}
-    for moment, name in (("before", "Now"), ("after", "Calibrated")):
-        columns[name] = _cells(summary[f"index_{moment}"])
-        if f"sampled_index_{moment}" in summary:
-            columns[f"{name}, by sampling"] = _cells(summary[f"sampled_index_{moment}"])
+    for stage, name in (("before", "Now"), ("after", "Calibrated")):
+        columns[name] = _cells(summary[f"index_{stage}"])
+        if f"sampled_index_{stage}" in summary:
+            columns[f"{name}, by sampling"] = _cells(summary[f"sampled_index_{stage}"])
     return _table(columns)
 
 

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     import folium
 
 
-AIMS = {
+OBJECTIVE_WORDS = {
     "lives": "save the most lives",
     "losses": "avoid the most repair cost",
     "target": "bring the most buildings under their target",
@@ -46,35 +46,38 @@ _POINTS = 600
 
 def verdict(programme: Programme) -> list[str]:
     """The answer, in a few sentences."""
-    aims, costs = programme.aims, programme.costs
-    budget = money(aims.budget, costs.currency)
+    objective, costs = programme.objective, programme.costs
+    budget = money(objective.budget, costs.currency)
     if not len(programme.chosen.row):
-        return [f"A budget of {budget} buys no retrofit that would help to {AIMS[aims.objective]}."]
+        goal = OBJECTIVE_WORDS[objective.metric]
+        return [f"A budget of {budget} buys no retrofit that would help to {goal}."]
     ours, usual = programme.totals(programme.chosen), programme.totals(programme.worst_first)
     deaths = programme.run.summary["totals"]["annual_deaths"]
     share = f", {percent(ours['annual_deaths_avoided'] / deaths)} of the total" if deaths else ""
     spent = money(ours["cost"], costs.currency)
     sentences = [
-        f"To {AIMS[aims.objective]} with {budget}, strengthen "
+        f"To {OBJECTIVE_WORDS[objective.metric]} with {budget}, strengthen "
         f"{counted(ours['buildings'], 'building')}{'' if spent == budget else f' for {spent}'}.",
         f"That would prevent about {figure(costs.years * ours['annual_deaths_avoided'])} expected "
         f"deaths in {costs.years:g} years{share}. Taking the worst buildings first would prevent "
         f"{figure(costs.years * usual['annual_deaths_avoided'])}.",
     ]
-    if aims.objective == "target":
+    if objective.metric == "target":
         sentences.append(
             f"It brings {counted(ours['brought_under_target'], 'building')} under target, against "
             f"{whole(usual['brought_under_target'])}."
         )
-    if aims.objective == "losses":
+    if objective.metric == "losses":
         sentences.append(
             f"It avoids {money(ours['annual_loss_avoided'], costs.currency)} of repairs a year, "
             f"against {money(usual['annual_loss_avoided'])}."
         )
-    if aims.required:
-        sentences.append(f"Every {listed(aims.required)} building that can be helped is included.")
-    if aims.weights:
-        weights = (f"{use} × {weight:g}" for use, weight in aims.weights.items())
+    if objective.required:
+        sentences.append(
+            f"Every {listed(objective.required)} building that can be helped is included."
+        )
+    if objective.weights:
+        weights = (f"{use} × {weight:g}" for use, weight in objective.weights.items())
         sentences.append(f"The choice weights {listed(weights)}; the figures are not weighted.")
     return sentences
 
@@ -104,21 +107,21 @@ def comparison_table(programme: Programme) -> Table:
 def measures_table(programme: Programme) -> Table:
     """The programme by package of work, dearest first."""
     works, currency = programme.chosen, programme.costs.currency
-    offers = works.offers
-    measure = offers.measure[works.row, works.level]
+    options = works.options
+    measure = options.intervention[works.row, works.level]
     buildings, cost, area_m2, lives = (
         np.bincount(measure, values)
         for values in (
             works.buildings,
             works.cost,
-            offers.floor_area_m2[works.row] * works.share,
+            options.floor_area_m2[works.row] * works.share,
             works.gain("lives") * programme.costs.years,
         )
     )
     headers = ["Work", "Buildings", f"Cost, {currency}", f"{currency} per m²", "Lives saved"]
     return headers, [
         [
-            label(offers.descriptions[i]),
+            label(options.descriptions[i]),
             whole(buildings[i]),
             money(cost[i]),
             money(cost[i] / area_m2[i], digits=2),
@@ -157,7 +160,7 @@ def list_table(programme: Programme, count: int) -> Table:
 def priorities_map(programme: Programme) -> "folium.Map":
     """The run's map, coloured by priority. A row that is listed twice shows its first entry."""
     rows, first = np.unique(programme.chosen.row, return_index=True)
-    entry = np.full(len(programme.chosen.offers.number), -1)
+    entry = np.full(len(programme.chosen.options.number), -1)
     entry[rows] = first
     columns = programme.table.select(_MAP_COLUMNS).take(pa.array(entry, mask=entry < 0))
     if not len(rows):
@@ -191,7 +194,7 @@ def _running_totals(works: Works) -> tuple[Floats, Floats]:
 
 
 def _plot_curves(programme: Programme) -> Figure:
-    budget, years = programme.aims.budget, programme.costs.years
+    budget, years = programme.objective.budget, programme.costs.years
     worst_first, ours = (
         _running_totals(programme.worst_first_order),
         _running_totals(programme.chosen),

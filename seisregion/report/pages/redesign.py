@@ -34,18 +34,18 @@ _MOST_CURVES = len(SERIES)
 def verdict(study: Redesign) -> list[str]:
     """The answer, in a few sentences."""
     first, final = study.history[0], study.final
-    currency = study.judge.costs.currency
+    currency = study.evaluator.costs.currency
     sentences = [
-        f"As it {'stands' if study.judge.standing else 'is drawn'}, the building's collapse rate "
-        f"is {scientific(first.rate)} a year: a chance of {chance_in_50_years(first.rate)} in 50 "
-        f"years. The target is {scientific(study.target_rate)}."
+        f"As it {'stands' if study.evaluator.standing else 'is drawn'}, the building's collapse "
+        f"rate is {scientific(first.rate)} a year: a chance of {chance_in_50_years(first.rate)} in "
+        f"50 years. The target is {scientific(study.target_rate)}."
     ]
     if final.plan:
         per_m2 = money(final.cost / floor_area_m2(final.model), currency, 2)
         sentences.append(
             f"{'The best design found' if study.is_automatic else 'The last step'} brings it to "
             f"{scientific(final.rate)}, or {chance_in_50_years(final.rate)}, for "
-            f"{money(final.cost, currency)}{'' if study.judge.standing else ' more'} "
+            f"{money(final.cost, currency)}{'' if study.evaluator.standing else ' more'} "
             f"({per_m2} per m² of floor)."
         )
     if not study.target_met:
@@ -62,8 +62,8 @@ def steps_table(study: Redesign) -> Table:
     headers.append(f"16th pct. {next(iter(measures)) if len(measures) == 1 else 'capacity'}, g")
     rows = []
     for step, design in enumerate(study.history):
-        rating, words = design.rating, "; ".join(study.measures(step))
-        unchanged = "As it stands" if study.judge.standing else "As drawn"
+        rating, words = design.rating, "; ".join(study.interventions(step))
+        unchanged = "As it stands" if study.evaluator.standing else "As drawn"
         rows.append(
             [
                 str(step),
@@ -76,12 +76,12 @@ def steps_table(study: Redesign) -> Table:
                 money(design.cost),
             ]
         )
-    return [*headers, "Collapse rate", f"Cost so far, {study.judge.costs.currency}"], rows
+    return [*headers, "Collapse rate", f"Cost so far, {study.evaluator.costs.currency}"], rows
 
 
 def quantities_table(study: Redesign) -> Table:
     """The bill for the last design."""
-    costs, final = study.judge.costs, study.final
+    costs, final = study.evaluator.costs, study.final
     rows = [
         [
             ITEM_NAMES[item][0],
@@ -98,7 +98,7 @@ def quantities_table(study: Redesign) -> Table:
 def materials_table(study: Redesign) -> Table | None:
     """A new frame's concrete and longitudinal steel, before and after."""
     models = [d.model for d in (study.history[0], study.final) if isinstance(d.model, FrameModel)]
-    if study.judge.standing or not models:
+    if study.evaluator.standing or not models:
         return None
     names = {
         "column_steel_t": "Column bars, t",
@@ -117,7 +117,7 @@ def verification_table(study: Redesign) -> Table:
     headers = ["Design", "Result", "Intensity", "Collapses", "Rate by whole-frame IDA"]
     rows = [
         [
-            f"{money(check.cost, study.judge.costs.currency)}, along {check.direction}",
+            f"{money(check.cost, study.evaluator.costs.currency)}, along {check.direction}",
             "Passed" if check.passed else "Failed",
             f"{check.measure} = {check.level_g:.2f} g",
             f"{check.collapses} of {len(check.outcomes)}"
@@ -188,7 +188,7 @@ def redesign_report(study: Redesign) -> str:
     ends = {"Before": first, "After": final} if final.plan else {"The building": first}
     steps = np.unique(np.linspace(0, len(study.history) - 1, _MOST_CURVES).round().astype(int))
     shown = {f"Step {step}": study.history[step].rating.analysis for step in steps}
-    measure, truncated = final.rating.measure, study.judge.truncated
+    measure, truncated = final.rating.measure, study.evaluator.truncated
     curves = {
         name: design_curve(design.rating.analysis, measure, truncated=truncated)
         for name, design in ends.items()
@@ -227,13 +227,13 @@ def redesign_report(study: Redesign) -> str:
         ],
         title=final.model.name,
         study=study,
-        invented=INVENTED if study.subject.invented else None,
+        invented=INVENTED if study.case.invented else None,
         first=first,
         final=final,
         ends=ends,
         curves=curves,
         damage=damage,
-        currency=study.judge.costs.currency,
+        currency=study.evaluator.costs.currency,
         target=describe_target(study.settings.target or study.target_rate),
         plots={name: inline_image(*plot) for name, plot in plots.items()},
     )
@@ -247,7 +247,9 @@ def _plot_path(study: Redesign) -> Figure:
         axes.axhline(study.target_rate, c=GREEN, ls="--", lw=1.2, label="Target")
         for step, point in enumerate(zip(costs, rates, strict=True)):
             axes.annotate(str(step), point, xytext=(5, 5), textcoords="offset points")
-        axes.set(xlabel=plain(f"Cost ({study.judge.costs.currency})"), ylabel="Collapses a year")
+        axes.set(
+            xlabel=plain(f"Cost ({study.evaluator.costs.currency})"), ylabel="Collapses a year"
+        )
         axes.set_xlim(left=0)
         axes.set_ylim(min(rates.min(), study.target_rate) / 2, 2 * max(*rates, study.target_rate))
         axes.xaxis.set_major_locator(MaxNLocator(6))
@@ -261,8 +263,10 @@ def _plot_deaggregation(study: Redesign, designs: dict[str, Design]) -> Figure:
     with styled_figure() as figure:
         axes = figure.subplots()
         for (name, design), colour in zip(designs.items(), SERIES, strict=False):
-            curve = design_curve(design.rating.analysis, measure, truncated=study.judge.truncated)
-            parts = deaggregate(study.judge.hazard[measure], **vars(curve))
+            curve = design_curve(
+                design.rating.analysis, measure, truncated=study.evaluator.truncated
+            )
+            parts = deaggregate(study.evaluator.hazard[measure], **vars(curve))
             density = parts.share / np.diff(parts.edges_g)
             axes.stairs(density, parts.edges_g, fill=True, color=colour, alpha=0.6, label=name)
         axes.set(xlabel=f"{measure} (g)", ylabel="Share of the collapse rate, per g")

@@ -19,10 +19,10 @@ _GROUPED = re.compile(r"([1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d{1,2})
 
 @dataclass(frozen=True)
 class Objective:
-    """A budget and an objective. Uses may count more than once, or be required."""
+    """A budget, and which of OBJECTIVES to spend it on. Uses may weigh more, or be required."""
 
     budget: float
-    objective: str
+    metric: str
     weights: Mapping[str, float]
     required: tuple[str, ...]
 
@@ -33,7 +33,7 @@ def read_objective(
     weights: Mapping[str, float] | str = "",
     require: Iterable[str] | str = (),
 ) -> Objective:
-    """Check the aims, as typed or as Python values."""
+    """Check the objective, as typed or as Python values."""
     name = objective.strip().lower()
     name = _OTHER_NAMES.get(name, name)
     if name not in OBJECTIVES:

@@ -1,6 +1,6 @@
 """What each level of retrofit would cost and achieve, for every row of a run.
 
-A row that stands for many buildings is cut into lots of 1, 2, 4, ... buildings, so that any
+A row that stands for many buildings is cut into batches of 1, 2, 4, ... buildings, so that any
 whole number of them can be chosen, each at one level at most.
 """
 
@@ -47,14 +47,14 @@ class AnnualRisk:
 
 @dataclass(frozen=True)
 class RetrofitOptions:
-    """`cost`, `after` and `measure` are [row, level]; cost is NaN where a level isn't on offer.
+    """`cost`, `after` and `intervention` are [row, level]; cost is NaN where there is no option.
 
-    `measure` holds positions in `descriptions`.
+    `intervention` holds positions in `descriptions`.
     """
 
     levels: tuple[str, ...]
     descriptions: tuple[str, ...]
-    measure: Ints
+    intervention: Ints
     cost: Floats
     before: AnnualRisk
     after: AnnualRisk
@@ -71,7 +71,7 @@ def retrofit_options(
 ) -> RetrofitOptions:
     """Apply each level to every archetype that a building may be.
 
-    A level is on offer where the likeliest archetype has it. Its price is the mean over the
+    A level is an option where the likeliest archetype has it. Its price is the mean over the
     archetypes that take any work, and its benefit the mean over all.
     """
     table, fragility, settings = (
@@ -88,27 +88,29 @@ def retrofit_options(
         area_each_m2 = column["floor_area_m2"] / column["number"]
 
     compiled = table.num_rows >= COMPILED_FROM_ROWS
-    for basis in read_risk_inputs(run.folder):
-        rows = slice(basis.first_row, basis.first_row + len(basis.site))
+    for risk_inputs in read_risk_inputs(run.folder):
+        rows = slice(risk_inputs.first_row, risk_inputs.first_row + len(risk_inputs.site))
         progress("Pricing retrofits", rows.start, table.num_rows)
         casualties = exposed.casualties_by_class(fragility.traits, area_each_m2[rows], settings)
         for i, level in enumerate(filled):
-            mixed = mix_risk(basis, level.fragility, casualties, compiled=compiled)
+            mixed = mix_risk(risk_inputs, level.fragility, casualties, compiled=compiled)
             rate[rows, i], risk[rows, i] = mixed.state_rates[:, -1], mixed.individual_risk
             shares = consequences.repair_shares(settings)
             repair[rows, i] = consequences.expected_share(mixed.state_rates, shares)
-            prices = _mean_where(basis.mixes, level.quantities_per_m2 @ unit_costs, level.available)
-            price_m2[rows, i] = take_or_nan(prices, basis.mix)
+            prices = _mean_where(
+                risk_inputs.mixes, level.quantities_per_m2 @ unit_costs, level.available
+            )
+            price_m2[rows, i] = take_or_nan(prices, risk_inputs.mix)
     progress("Pricing retrofits", table.num_rows, table.num_rows)
 
-    on_offer = np.array([[*level.available, False] for level in levels]).T[likeliest]
+    available = np.array([[*level.available, False] for level in levels]).T[likeliest]
     words, word = np.unique([[*level.descriptions, ""] for level in levels], return_inverse=True)
     cost = price_m2 * column["floor_area_m2"][:, None]
     return RetrofitOptions(
         levels=tuple(level.name for level in levels),
         descriptions=tuple(words.tolist()),
-        measure=word.reshape(len(levels), -1).T[likeliest],
-        cost=np.where(on_offer & (cost > 0) & (column["number"] > 0)[:, None], cost, np.nan),
+        intervention=word.reshape(len(levels), -1).T[likeliest],
+        cost=np.where(available & (cost > 0) & (column["number"] > 0)[:, None], cost, np.nan),
         before=AnnualRisk(column["collapse_rate"], column["annual_deaths"], column["annual_loss"]),
         after=AnnualRisk(
             rate, risk * column["occupants_mean"][:, None], repair * column["value"][:, None]
@@ -120,7 +122,7 @@ def retrofit_options(
         has_model=np.array([*(source == "model" for source in fragility.sources), False])[
             likeliest
         ],
-        has_levels=on_offer.sum(axis=1) > 0,
+        has_levels=available.sum(axis=1) > 0,
     )
 
 
@@ -164,64 +166,66 @@ def _mean_where(mixes: Mixes, values: Floats, counts: Flags) -> Floats:
 class Works:
     """Some share of a row's buildings at one level, for each entry of these arrays."""
 
-    offers: RetrofitOptions
+    options: RetrofitOptions
     row: Ints
     level: Ints
     share: Floats
 
     def take(self, chosen: Ints | Flags) -> "Works":
         """Some of the entries."""
-        return Works(self.offers, self.row[chosen], self.level[chosen], self.share[chosen])
+        return Works(self.options, self.row[chosen], self.level[chosen], self.share[chosen])
 
     def merged(self) -> "Works":
-        """The same, with the lots of one row and level joined where the first of them stood."""
+        """The same, with the batches of one row and level joined where the first of them stood."""
         example, group = group_rows(self.row, self.level)
         first = np.full(len(example), len(group))
         np.minimum.at(first, group, np.arange(len(group)))
         share = np.bincount(group, self.share).astype(float)
-        joined = Works(self.offers, self.row[example], self.level[example], share)
+        joined = Works(self.options, self.row[example], self.level[example], share)
         return joined.take(np.argsort(first))
 
     def before(self, figure: str) -> Floats:
         """The deaths or the loss in a year, as the buildings stand."""
-        return getattr(self.offers.before, figure)[self.row] * self.share
+        return getattr(self.options.before, figure)[self.row] * self.share
 
     def after(self, figure: str) -> Floats:
         """The same, after the works."""
-        return getattr(self.offers.after, figure)[self.row, self.level] * self.share
+        return getattr(self.options.after, figure)[self.row, self.level] * self.share
 
     @property
     def cost(self) -> Floats:
-        return self.offers.cost[self.row, self.level] * self.share
+        return self.options.cost[self.row, self.level] * self.share
 
     @property
     def buildings(self) -> Floats:
-        return np.round(self.offers.number[self.row] * self.share, 9)
+        return np.round(self.options.number[self.row] * self.share, 9)
 
     @property
     def rate_after(self) -> Floats:
-        return self.offers.after.collapse_rate[self.row, self.level]
+        return self.options.after.collapse_rate[self.row, self.level]
 
-    def gain(self, objective: str) -> Floats:
+    def gain(self, metric: str) -> Floats:
         """Lives or losses saved in a year, or buildings brought under their target."""
-        if objective == "target":
-            target = self.offers.target_rate[self.row]
-            was_over = self.offers.before.collapse_rate[self.row] > target
+        if metric == "target":
+            target = self.options.target_rate[self.row]
+            was_over = self.options.before.collapse_rate[self.row] > target
             return self.buildings * (was_over & (self.rate_after <= target))
-        figure = "deaths" if objective == "lives" else "loss"
+        figure = "deaths" if metric == "lives" else "loss"
         return np.nan_to_num(self.before(figure) - self.after(figure))
 
 
-def candidate_works(offers: RetrofitOptions) -> tuple[Works, Ints]:
-    """Every level that lowers the collapse rate of a lot, and the lot that each is for."""
-    helps = ~np.isnan(offers.cost) & (offers.before.collapse_rate > offers.after.collapse_rate.T).T
+def candidate_works(options: RetrofitOptions) -> tuple[Works, Ints]:
+    """Every level that lowers the collapse rate of a batch, and the batch that each is for."""
+    helps = (
+        ~np.isnan(options.cost) & (options.before.collapse_rate > options.after.collapse_rate.T).T
+    )
     rows = np.flatnonzero(helps.any(axis=1))
-    number = offers.number[rows]
+    number = options.number[rows]
     counts = np.ceil(np.log2(number + 1) - 1e-12).clip(min=1).astype(np.int64)
     offsets = np.r_[0, np.cumsum(counts)]
-    owner, lot = expand_ranges(offsets, np.arange(len(rows)))
-    size = 2.0 ** (lot - offsets[owner])
-    is_last = lot == offsets[owner + 1] - 1
+    owner, batch = expand_ranges(offsets, np.arange(len(rows)))
+    size = 2.0 ** (batch - offsets[owner])
+    is_last = batch == offsets[owner + 1] - 1
     size = np.where(is_last, number[owner] - (size - 1), size)
-    lot, level = np.nonzero(helps[rows[owner]])
-    return Works(offers, rows[owner][lot], level, (size / number[owner])[lot]), lot
+    batch, level = np.nonzero(helps[rows[owner]])
+    return Works(options, rows[owner][batch], level, (size / number[owner])[batch]), batch

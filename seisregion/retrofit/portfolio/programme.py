@@ -28,7 +28,7 @@ class Programme:
     """
 
     run: Run
-    aims: Objective
+    objective: Objective
     costs: Costs
     chosen: Works
     gap: float
@@ -58,36 +58,40 @@ def present_benefit(works: Works, costs: Costs) -> Floats:
     )
 
 
-def choose_works(offers: RetrofitOptions, aims: Objective) -> tuple[Works, float]:
-    """The works that do most for the aims, best first, and their gap to the proven bound."""
-    options, lot = candidate_works(offers)
-    if not len(lot):
-        return options, 0.0
-    weight = np.array([*(aims.weights.get(use, 1.0) for use in USES), 1.0])[offers.use[options.row]]
-    required = np.zeros(lot.max() + 1, dtype=bool)
-    required[lot] = _is_required(offers, aims)[options.row]
-    benefit = weight * options.gain(aims.objective)
+def choose_works(options: RetrofitOptions, objective: Objective) -> tuple[Works, float]:
+    """The works that do most for the objective, best first, and their gap to the proven bound."""
+    candidates, batch = candidate_works(options)
+    if not len(batch):
+        return candidates, 0.0
+    weight = np.array([*(objective.weights.get(use, 1.0) for use in USES), 1.0])[
+        options.use[candidates.row]
+    ]
+    required = np.zeros(batch.max() + 1, dtype=bool)
+    required[batch] = _is_required(options, objective)[candidates.row]
+    benefit = weight * candidates.gain(objective.metric)
     # A hair under the budget, so that costs added up in any order stay within it.
-    money = aims.budget * (1 - 1e-12)
-    choice = choose_options(lot, options.cost, benefit, money, required=required)
-    return options.take(choice.options).merged(), choice.gap
+    money = objective.budget * (1 - 1e-12)
+    choice = choose_options(batch, candidates.cost, benefit, money, required=required)
+    return candidates.take(choice.options).merged(), choice.gap
 
 
-def worst_first_order(offers: RetrofitOptions, aims: Objective) -> Works:
+def worst_first_order(options: RetrofitOptions, objective: Objective) -> Works:
     """The usual rule, with no end to the money: the worst buildings first, after any required.
 
     Each gets the cheapest level that meets its target, or else the one that lowers its rate most.
     """
-    options, lot = candidate_works(offers)
-    meets = options.rate_after <= offers.target_rate[options.row]
-    order = np.lexsort((np.where(meets, options.cost, options.rate_after), ~meets, lot))
-    works = options.take(order[np.diff(lot[order], prepend=-1) != 0])
+    candidates, batch = candidate_works(options)
+    meets = candidates.rate_after <= options.target_rate[candidates.row]
+    order = np.lexsort((np.where(meets, candidates.cost, candidates.rate_after), ~meets, batch))
+    works = candidates.take(order[np.diff(batch[order], prepend=-1) != 0])
     badness = {
         "lives": works.before("deaths") / works.buildings,
         "losses": works.before("loss") / works.buildings,
-        "target": (offers.before.collapse_rate / offers.target_rate)[works.row],
-    }[aims.objective]
-    return works.take(np.lexsort((-np.nan_to_num(badness), ~_is_required(offers, aims)[works.row])))
+        "target": (options.before.collapse_rate / options.target_rate)[works.row],
+    }[objective.metric]
+    return works.take(
+        np.lexsort((-np.nan_to_num(badness), ~_is_required(options, objective)[works.row]))
+    )
 
 
 def within(works: Works, budget: float) -> Works:
@@ -103,27 +107,40 @@ def within(works: Works, budget: float) -> Works:
     return works.take(np.array(taken, dtype=int))
 
 
-def plan_programme(run: Run, offers: RetrofitOptions, aims: Objective, costs: Costs) -> Programme:
+def plan_programme(
+    run: Run, options: RetrofitOptions, objective: Objective, costs: Costs
+) -> Programme:
     """Choose the works, and work out what to compare them with."""
-    chosen, gap = choose_works(offers, aims)
-    order = worst_first_order(offers, aims)
-    options, lot = candidate_works(offers)
+    chosen, gap = choose_works(options, objective)
+    order = worst_first_order(options, objective)
+    candidates, batch = candidate_works(options)
     curve = np.zeros(1), np.zeros(1)
-    if len(lot):
-        curve = benefit_curve(lot, options.cost, options.gain("lives"), points=2000)
-    notes = merge_notes([*_notes(run, offers, aims, options, chosen), *_money_notes(run, costs)])
+    if len(batch):
+        curve = benefit_curve(batch, candidates.cost, candidates.gain("lives"), points=2000)
+    notes = merge_notes(
+        [*_notes(run, options, objective, candidates, chosen), *_money_notes(run, costs)]
+    )
     table = _table(run, chosen, costs)
     return Programme(
-        run, aims, costs, chosen, gap, table, within(order, aims.budget), order, curve, notes
+        run,
+        objective,
+        costs,
+        chosen,
+        gap,
+        table,
+        within(order, objective.budget),
+        order,
+        curve,
+        notes,
     )
 
 
-def _is_required(offers: RetrofitOptions, aims: Objective) -> Flags:
-    return np.isin(offers.use, [USES.index(use) for use in aims.required])
+def _is_required(options: RetrofitOptions, objective: Objective) -> Flags:
+    return np.isin(options.use, [USES.index(use) for use in objective.required])
 
 
 def _table(run: Run, works: Works, costs: Costs) -> pa.Table:
-    offers, row, cost = works.offers, works.row, works.cost
+    options, row, cost = works.options, works.row, works.cost
     ours = run.result_columns
     known = run.table(["id", *(name for name in _ATTRIBUTES if name in ours)]).take(row)
     lives = works.gain("lives") * costs.years
@@ -133,22 +150,22 @@ def _table(run: Run, works: Works, costs: Costs) -> pa.Table:
         "annual_deaths_after": works.after("deaths"),
         "cost_per_life_saved": np.divide(cost, lives, np.full(len(row), np.nan), where=lives > 0),
         "benefit_cost_ratio": present_benefit(works, costs) / cost,
-        "collapse_rate_before": offers.before.collapse_rate[row],
+        "collapse_rate_before": options.before.collapse_rate[row],
         "collapse_rate_after": works.rate_after,
-        "target_rate": offers.target_rate[row],
+        "target_rate": options.target_rate[row],
         "annual_loss_before": works.before("loss"),
         "annual_loss_after": works.after("loss"),
         "cumulative_cost": np.cumsum(cost),
         "buildings": works.buildings,
-        "floor_area_m2": offers.floor_area_m2[row] * works.share,
+        "floor_area_m2": options.floor_area_m2[row] * works.share,
     }
     return pa.table(
         {
             "id": known["id"],
-            "measure": _words(offers.descriptions, offers.measure[row, works.level]),
+            "measure": _words(options.descriptions, options.intervention[row, works.level]),
             **{name: pa.array(values, from_pandas=True) for name, values in figures.items()},
             "priority": np.arange(1, len(row) + 1),
-            "level": _words(offers.levels, works.level),
+            "level": _words(options.levels, works.level),
             **{name: known[name].cast(_plain(known[name].type)) for name in known.schema.names[1:]},
         }
     )
@@ -163,26 +180,26 @@ def _plain(kind: pa.DataType) -> pa.DataType:
 
 
 def _notes(
-    run: Run, offers: RetrofitOptions, aims: Objective, options: Works, chosen: Works
+    run: Run, options: RetrofitOptions, objective: Objective, candidates: Works, chosen: Works
 ) -> list[Note]:
-    assessed = ~np.isnan(offers.before.collapse_rate)
-    priced = ~np.isnan(offers.cost).all(axis=1)
-    helped = np.bincount(options.row, minlength=len(assessed)) > 0
+    assessed = ~np.isnan(options.before.collapse_rate)
+    priced = ~np.isnan(options.cost).all(axis=1)
+    helped = np.bincount(candidates.row, minlength=len(assessed)) > 0
     assumed = run.table(["assumed"])["assumed"].take(np.unique(chosen.row)).to_pylist()
     counted = {
         "Buildings that the run could not assess were left out. Their risk is unknown": ~assessed,
         "Timber, steel and other buildings with no structural model have no retrofit levels, and "
-        "were left out": assessed & ~offers.has_model,
+        "were left out": assessed & ~options.has_model,
         "The library has no retrofit levels for some archetypes, such as concrete built to "
         "Eurocode 8. Those buildings were left out": (
-            assessed & offers.has_model & ~offers.has_levels
+            assessed & options.has_model & ~options.has_levels
         ),
         "Buildings with no floor area can't be priced, and were left out": (
-            assessed & offers.has_levels & ~priced
+            assessed & options.has_levels & ~priced
         ),
         "No retrofit level lowers the collapse rate of some buildings": priced & ~helped,
         "Some required buildings have no retrofit on offer, and are not in the list": (
-            _is_required(offers, aims) & ~helped
+            _is_required(options, objective) & ~helped
         ),
         "The structure of some chosen buildings was inferred. Their measure is for the likeliest "
         "one, and their cost and benefit are means over all. Survey them first": np.array(
@@ -190,8 +207,8 @@ def _notes(
         ),
     }
     notes = [Note(_TOPIC, f"{text}.", int(rows.sum()), True) for text, rows in counted.items()]
-    for use in dict.fromkeys((*aims.required, *aims.weights)):
-        if not (offers.use == USES.index(use)).any():
+    for use in dict.fromkeys((*objective.required, *objective.weights)):
+        if not (options.use == USES.index(use)).any():
             text = f"No building of the run has the use {use}, so naming it changed nothing."
             notes.append(Note(_TOPIC, text, warning=True))
     if run.settings.invented:
@@ -202,7 +219,7 @@ def _notes(
             _TOPIC,
             "Rows that stand for several buildings may be strengthened in part, or at two levels. "
             "The column `buildings` says how many, and the figures are theirs.",
-            int((offers.number[np.unique(chosen.row)] > 1).sum()),
+            int((options.number[np.unique(chosen.row)] > 1).sum()),
         ),
         Note(
             _TOPIC,

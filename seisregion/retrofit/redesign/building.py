@@ -93,8 +93,10 @@ def case_from_run(run: Run, building: str, costs: Costs) -> RedesignCase:
         )
     model = _model(run, row, notes)
     title = f"{row['name']} ({building})" if row.get("name") else f"Building {building}"
-    basis = next(b for b in read_risk_inputs(run.folder) if position < b.first_row + len(b.site))
-    site = basis.site[[position - basis.first_row]]
+    risk_inputs = next(
+        b for b in read_risk_inputs(run.folder) if position < b.first_row + len(b.site)
+    )
+    site = risk_inputs.site[[position - risk_inputs.first_row]]
 
     def each(column: str) -> float | None:
         return None if row[column] is None or not row["number"] else row[column] / row["number"]
@@ -102,7 +104,7 @@ def case_from_run(run: Run, building: str, costs: Costs) -> RedesignCase:
     deaths = each("deaths_if_collapse")
     return RedesignCase(
         model.model_copy(update={"name": title[:200]}),
-        {measure: take_sites(curves, site) for measure, curves in basis.curves.items()},
+        {measure: take_sites(curves, site) for measure, curves in risk_inputs.curves.items()},
         (*notes, *_row_notes(run, row), *costs.notes_beside(run.settings.currency)),
         id=building,
         invented=run.settings.invented,

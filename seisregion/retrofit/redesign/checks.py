@@ -124,7 +124,7 @@ def limits_reached(model: Model) -> list[str]:
 
 
 def remedy(model: FrameModel) -> Intervention | None:
-    """The next measure that brings a new frame nearer to the limits; None if none is called for."""
+    """What brings a new frame nearer to the limits next; None if nothing is called for."""
     found = frame_ratios(model)
     crowding = max(
         found.axial_ratio.max() / MOST_AXIAL_RATIO,

@@ -1,4 +1,4 @@
-"""A design: a plan of measures applied to a building, priced, analysed and rated."""
+"""A design: a plan of interventions applied to a building, priced, analysed and rated."""
 
 import math
 from collections.abc import Mapping
@@ -52,7 +52,7 @@ class PricedPlan:
 
 @dataclass(frozen=True, eq=False)
 class Design(PricedPlan):
-    """A draft with its rating in the direction and load pattern of greatest risk."""
+    """A priced plan with its rating in the direction and load pattern of greatest risk."""
 
     rating: Rating
 
@@ -96,12 +96,12 @@ class DesignEvaluator:
         """A new frame that changes gets stirrups too, or stronger members would fail in shear."""
         return not self.standing and isinstance(self.model, FrameModel) and self.model.shear_failure
 
-    def draft(self, plan: Plan) -> PricedPlan:
+    def price(self, plan: Plan) -> PricedPlan:
         """Apply a plan. One that doesn't fit the building raises `InputError`."""
-        measures = [measure for step in plan for measure in step]
-        if measures and self.sizes_stirrups:
-            measures.append(CapacityStirrups())
-        done = strengthen(self.model, measures)
+        interventions = [each for step in plan for each in step]
+        if interventions and self.sizes_stirrups:
+            interventions.append(CapacityStirrups())
+        done = strengthen(self.model, interventions)
         return PricedPlan(plan, done.model, done.quantities, self.costs.price(done.quantities))
 
     def directions(self, model: Model) -> tuple[Direction, ...]:
@@ -119,11 +119,11 @@ class DesignEvaluator:
             self._ratings[key] = max(ratings, key=_riskiness)
         return self._ratings[key]
 
-    def design(self, draft: PricedPlan) -> Design:
-        """Rate a draft in every direction."""
-        ratings = [self.rate_along(draft.model, each) for each in self.directions(draft.model)]
+    def design(self, priced: PricedPlan) -> Design:
+        """Rate a priced plan in every direction."""
+        ratings = [self.rate_along(priced.model, each) for each in self.directions(priced.model)]
         worst = max(ratings, key=_riskiness)
-        return Design(draft.plan, draft.model, draft.quantities, draft.cost, worst)
+        return Design(priced.plan, priced.model, priced.quantities, priced.cost, worst)
 
     def _rating(self, analysis: CapacityAnalysis) -> Rating:
         measure = steadiest_measure(analysis, self.hazard)

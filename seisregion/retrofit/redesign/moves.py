@@ -104,19 +104,21 @@ def column_utilisation(capacity: Capacity) -> float:
 
 @dataclass(frozen=True)
 class NewFrameMoves:
-    """Each move adds a step: one measure, with whatever more the code's limits then ask for."""
+    """Each move adds a step: one intervention, with whatever more the code's limits ask for."""
 
     first: Model
 
     def onward(self, design: Design, excess: float, *, wide: bool) -> Iterator[Plan]:
         """Plans that go one step further. `excess` is the rate over its target."""
-        for measures in _called_for(design, excess, wide):
-            yield (*design.plan, _within_limits(design.model, measures))
+        for interventions in _called_for(design, excess, wide):
+            yield (*design.plan, _within_limits(design.model, interventions))
 
     def lighter(self, design: Design) -> Iterator[Plan]:
         """Plans that take only a part of the last step."""
         *earlier, last = design.plan
-        model = strengthen(self.first, [measure for step in earlier for measure in step]).model
+        model = strengthen(
+            self.first, [intervention for step in earlier for intervention in step]
+        ).model
         for share in _LIGHTER:
             yield (*earlier, _within_limits(model, (_scaled(last[0], share),)))
 
@@ -153,9 +155,9 @@ def _called_for(design: Design, excess: float, wide: bool) -> Iterator[Step]:
         yield (BeamSection(area=round(stride * BEAM_STEP, 4)),)
 
 
-def _within_limits(model: Model, measures: Step) -> Step:
-    """The measures, followed by the remedies that keep the limits, as far as any can."""
-    step = list(measures)
+def _within_limits(model: Model, interventions: Step) -> Step:
+    """The interventions, followed by the remedies that keep the limits, as far as any can."""
+    step = list(interventions)
     try:
         for _ in range(_MOST_REMEDIES):
             remedy = checks.remedy(cast(FrameModel, strengthen(model, step).model))
@@ -174,9 +176,11 @@ def _same_columns(earlier: Intervention, steel: ColumnSteel) -> bool:
     return isinstance(earlier, ColumnSteel) and earlier.storeys == steel.storeys
 
 
-def _scaled(measure: Intervention, share: float) -> Intervention:
-    sizes = {name: value for name, value in measure if name in ("ratio", "area")}
-    return measure.model_copy(update={name: round(share * size, 5) for name, size in sizes.items()})
+def _scaled(intervention: Intervention, share: float) -> Intervention:
+    sizes = {name: value for name, value in intervention if name in ("ratio", "area")}
+    return intervention.model_copy(
+        update={name: round(share * size, 5) for name, size in sizes.items()}
+    )
 
 
 @dataclass(frozen=True)
@@ -225,7 +229,7 @@ _LADDERS = {"rc_frame": _concrete_ladders, "masonry": _masonry_ladders}
 
 @dataclass(frozen=True)
 class StandingMoves:
-    """The moves for one standing building. Each step of a plan is one measure."""
+    """The moves for one standing building. Each step of a plan is one intervention."""
 
     first: Model
 
@@ -258,7 +262,7 @@ class StandingMoves:
                     yield self._plan({**chosen, name: option})
 
     def lighter(self, design: Design) -> Iterator[Plan]:
-        """Plans with one measure left out, a rung lower, or a storey lower."""
+        """Plans with one intervention left out, a rung lower, or a storey lower."""
         chosen = self._choices(design.plan)
         for name, (rung, top) in chosen.items():
             yield self._plan({other: chosen[other] for other in chosen if other != name})
@@ -297,25 +301,25 @@ class StandingMoves:
             chosen = {"beams": (rung, max(top, chosen["jackets"][1])), **others}
         plan = []
         for name, (rung, top) in chosen.items():
-            measure = self._ladders[name].rungs[rung]
+            intervention = self._ladders[name].rungs[rung]
             if self._ladders[name].member:
                 # A jacketed column needs no sheet.
                 lowest = chosen.get("jackets", (0, 0))[1] + 1 if name == "columns" else 1
                 if lowest > top:
                     continue
                 storeys = None if (lowest, top) == (1, self._roof) else (lowest, top)
-                measure = measure.model_copy(update={"storeys": storeys})
-            plan.append((measure,))
+                intervention = intervention.model_copy(update={"storeys": storeys})
+            plan.append((intervention,))
         return tuple(plan)
 
     def _choices(self, plan: Plan) -> _Choices:
         chosen = {}
-        for (measure,) in plan:
-            top = measure.storeys_of(self.first)[-1]
+        for (intervention,) in plan:
+            top = intervention.storeys_of(self.first)[-1]
             for name, ladder in self._ladders.items():
-                size = measure
-                if ladder.member and isinstance(measure, ByStorey):
-                    size = measure.model_copy(update={"storeys": None})
+                size = intervention
+                if ladder.member and isinstance(intervention, ByStorey):
+                    size = intervention.model_copy(update={"storeys": None})
                 if size in ladder.rungs:
                     chosen[name] = ladder.rungs.index(size), top if ladder.member else self._roof
         return chosen

@@ -59,9 +59,9 @@ class Redesign:
     `settings` has every choice filled in. `stopped_by` is None if the target is met.
     """
 
-    subject: RedesignCase
+    case: RedesignCase
     settings: RedesignSettings
-    judge: DesignEvaluator
+    evaluator: DesignEvaluator
     is_automatic: bool
     target_rate: float
     history: Sequence[Design]
@@ -82,13 +82,13 @@ class Redesign:
         """Whether the last design meets the target, and passed its check if it had one."""
         return self.stopped_by is None
 
-    def measures(self, step: int) -> list[str]:
+    def interventions(self, step: int) -> list[str]:
         """What a step of the history adds, in words."""
         if step == 0:
             return []
         before, after = self.history[step - 1 : step + 1]
-        words = [str(measure) for added in after.plan[len(before.plan) :] for measure in added]
-        if step == 1 and self.judge.sizes_stirrups and str(CapacityStirrups()) not in words:
+        words = [str(each) for added in after.plan[len(before.plan) :] for each in added]
+        if step == 1 and self.evaluator.sizes_stirrups and str(CapacityStirrups()) not in words:
             words.append(str(CapacityStirrups()))
         return words
 
@@ -99,7 +99,7 @@ def findings(study: Redesign, failures: Sequence[str], standing_was_assumed: boo
     if standing_was_assumed and isinstance(study.final.model, FrameModel):
         text = (
             "The building is taken to stand already. For one that is not yet built, give --new."
-            if study.judge.standing
+            if study.evaluator.standing
             else "The frame is taken to be not yet built, so its members can change freely. For "
             "one that stands, give --standing."
         )
@@ -108,14 +108,14 @@ def findings(study: Redesign, failures: Sequence[str], standing_was_assumed: boo
         text = f"{len(failures)} trial design(s) could not be analysed and were passed over."
         notes.append(Note("analysis", f"{text} {failures[0]}", warning=True))
     if study.final.plan:
-        notes += study.judge.costs.notes
-    if study.history[0].rate <= study.target_rate < (study.subject.run_rate or 0):
+        notes += study.evaluator.costs.notes
+    if study.history[0].rate <= study.target_rate < (study.case.run_rate or 0):
         text = (
             "This model meets the target, but the run's figure for the building does not. Only a "
             "survey can tell which is nearer the truth, so don't take the building as safe."
         )
         notes.append(Note("building", text, warning=True))
-    value = study.subject.value
+    value = study.case.value
     if value and study.final.cost > _DEAR_SHARE_OF_VALUE * value:
         text = (
             f"The works cost {study.final.cost / value:.0%} of the building's replacement value. "
@@ -126,7 +126,7 @@ def findings(study: Redesign, failures: Sequence[str], standing_was_assumed: boo
 
 
 def _method(study: Redesign) -> Iterator[Note]:
-    suite, rating = study.judge.suite, study.final.rating
+    suite, rating = study.evaluator.suite, study.final.rating
     yield Note("records", f"The ground motions are {suite.description}.")
     yield from (note for note in suite.notes if note.warning or study.settings.records)
     yield Note(
@@ -160,7 +160,7 @@ def _method(study: Redesign) -> Iterator[Note]:
     if study.settings.direction is not None:
         text = f"Only direction {study.settings.direction} was analysed. The other may be weaker."
         yield Note("analysis", text, warning=True)
-    if study.judge.standing and study.final.plan:
+    if study.evaluator.standing and study.final.plan:
         yield Note(
             "analysis",
             "Foundations, joints and the anchorage of the new work are taken to be adequate. This "
@@ -170,10 +170,10 @@ def _method(study: Redesign) -> Iterator[Note]:
 
 def _other_measures(study: Redesign) -> Iterator[Note]:
     """Measures disagree where the site's spectrum differs in shape from the records'."""
-    rating, judge = study.final.rating, study.judge
+    rating, evaluator = study.final.rating, study.evaluator
     rates = {}
-    for measure, hazard in judge.hazard.items():
-        curve = design_curve(rating.analysis, measure, truncated=judge.truncated)
+    for measure, hazard in evaluator.hazard.items():
+        curve = design_curve(rating.analysis, measure, truncated=evaluator.truncated)
         if curve.beta <= _AS_STEADY * rating.curve.beta:
             rates[measure] = collapse_rate(hazard, curve)
     measure = max(rates, key=rates.__getitem__)
@@ -192,7 +192,7 @@ def _checks(study: Redesign) -> Iterator[Note]:
     if isinstance(model, FrameModel) and not model.shear_failure:
         text = "The model rules out shear failure. Its rate holds only if the stirrups do so too."
         yield Note("analysis", text, warning=True)
-    if isinstance(model, FrameModel) and not study.judge.standing:
+    if isinstance(model, FrameModel) and not study.evaluator.standing:
         for limit in code_breaches(model):
             yield Note("code", f"The last design breaks a limit: {limit}.", warning=True)
         if any(need.needed != need.given for need in study.stirrups):
@@ -225,15 +225,15 @@ def redesign_summary(study: Redesign) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "name": study.final.model.name,
-        "building": study.subject.id,
-        "run_collapse_rate": study.subject.run_rate,
-        "standing": study.judge.standing,
+        "building": study.case.id,
+        "run_collapse_rate": study.case.run_rate,
+        "standing": study.evaluator.standing,
         "target": describe_target(study.settings.target or study.target_rate),
         "target_rate": study.target_rate,
         "target_met": study.target_met,
         "stopped_by": study.stopped_by,
-        "currency": study.judge.costs.currency,
-        "records": study.judge.suite.description,
+        "currency": study.evaluator.costs.currency,
+        "records": study.evaluator.suite.description,
         "designs_analysed": study.analysed_count,
         "iterations": [_iteration(study, step) for step in range(len(study.history))],
         "verifications": [
@@ -261,7 +261,7 @@ def _iteration(study: Redesign, step: int) -> dict[str, Any]:
     design = study.history[step]
     rating, analysis = design.rating, design.rating.analysis
     return {
-        "measures": study.measures(step),
+        "measures": study.interventions(step),
         "direction": design.direction,
         "period_s": analysis.period_s,
         "base_shear_kn": analysis.base_shear_kn,
@@ -280,7 +280,7 @@ def write_redesign(study: Redesign, folder: Path) -> None:
     options = study.settings.model_dump(mode="json", exclude_defaults=True, exclude=_NOT_SAVED)
     options |= {"format_version": 1, "hazard": "hazard.toml", "costs": "costs.toml"}
     steps = [
-        {"measures": [measure.model_dump(mode="json", exclude_none=True) for measure in step]}
+        {"measures": [each.model_dump(mode="json", exclude_none=True) for each in step]}
         for step in study.final.plan
     ]
     texts = {
@@ -288,8 +288,8 @@ def write_redesign(study: Redesign, folder: Path) -> None:
         "original.toml": model_toml(study.history[0].model),
         "steps.toml": "# From original.toml to model.toml. Give an edited copy with --steps.\n"
         + tomli_w.dumps({"format_version": 1, "steps": steps}),
-        "hazard.toml": site_description(study.judge.hazard),
-        "costs.toml": costs_toml(study.judge.costs),
+        "hazard.toml": site_description(study.evaluator.hazard),
+        "costs.toml": costs_toml(study.evaluator.costs),
         "options.toml": "# The options of this redesign. Give the file with --config.\n"
         + tomli_w.dumps(options),
     }

@@ -18,7 +18,7 @@ from seisregion.retrofit.redesign.designs import Design, DesignEvaluator, Plan, 
 MOST_STEPS = 20
 LEAST_GAIN = 0.02  # of the rate; less is within the noise of the analysis
 _MOST_TRIMS = 4
-_USUAL_EXCESS = 1.9  # calls for every measure, in its usual step
+_USUAL_EXCESS = 1.9  # calls for every intervention, in its usual step
 
 
 class Moves(Protocol):
@@ -33,7 +33,7 @@ class Moves(Protocol):
 class Search:
     """One building's search. `designs` holds all that were rated in every direction."""
 
-    judge: DesignEvaluator
+    evaluator: DesignEvaluator
     moves: Moves
     workers: int | None = None
     progress: Progress = no_progress
@@ -47,13 +47,13 @@ class Search:
     def design(self, plan: Plan) -> Design:
         """Rate a plan, with its directions in parallel."""
         if plan not in self.designs:
-            draft = self.judge.draft(plan)
+            priced = self.evaluator.price(plan)
             map_on_threads(
-                lambda direction: self.judge.rate_along(draft.model, direction),
-                self.judge.directions(draft.model),
+                lambda direction: self.evaluator.rate_along(priced.model, direction),
+                self.evaluator.directions(priced.model),
                 workers=self.workers,
             )
-            self.designs[plan] = self.judge.design(draft)
+            self.designs[plan] = self.evaluator.design(priced)
         return self.designs[plan]
 
     def reach(self, start: Design, target_rate: float) -> tuple[Design, str | None]:
@@ -63,7 +63,7 @@ class Search:
         best = self._climb(start, target_rate)
         # Cheap first steps can lead down a dear path, so start again from the boldest one.
         plan, self._passed_over = self._passed_over, None
-        if self.judge.standing and plan and (boldest := self._confirmed(plan)):
+        if self.evaluator.standing and plan and (boldest := self._confirmed(plan)):
             ceiling = best.cost if isinstance(best, Design) else math.inf
             other = self._climb(boldest, target_rate, ceiling)
             if isinstance(other, Design) and other.cost < ceiling:
@@ -71,7 +71,7 @@ class Search:
         if isinstance(best, Design):
             return best, None
         safest = min(self.designs.values(), key=lambda design: design.rate)
-        if self.judge.standing and safest.plan:  # shed any work that later work made idle
+        if self.evaluator.standing and safest.plan:  # shed any work that later work made idle
             safest = self._trimmed(safest, (1 + LEAST_GAIN) * safest.rate)
         return safest, best
 
@@ -131,7 +131,7 @@ class Search:
             plans = self.moves.onward(design, excess, wide=wide)
             stage = f"Step {self._steps_taken}: weighing {'larger ' if wide else ''}measures"
             rated = self._screen(plans, design, stage, below_cost)
-            hopes = [(worth(draft.cost, rate), draft.plan) for draft, rate in rated]
+            hopes = [(worth(priced.cost, rate), priced.plan) for priced, rate in rated]
             best, best_worth = None, 0.0
             for hope, plan in sorted(hopes, key=lambda pair: -pair[0]):
                 if hope <= best_worth:
@@ -165,7 +165,9 @@ class Search:
             if cheaper is None:
                 break
             design = cheaper
-            if not self.judge.standing and any(draft.plan == design.plan for draft, _ in lighter):
+            if not self.evaluator.standing and any(
+                priced.plan == design.plan for priced, _ in lighter
+            ):
                 break  # parts of a part of a step are too fine to build
         return design
 
@@ -173,35 +175,35 @@ class Search:
         self, plans: Iterable[Plan], near: Design, stage: str, below_cost: float = math.inf
     ) -> list[tuple[PricedPlan, float]]:
         """Rate the plans that keep the limits, in parallel, in the direction that governs."""
-        drafts = [
-            draft
+        priced_plans = [
+            priced
             for plan in dict.fromkeys(plans)
-            if plan != near.plan and (draft := self._allowed(plan)) and draft.cost < below_cost
+            if plan != near.plan and (priced := self._allowed(plan)) and priced.cost < below_cost
         ]
 
-        def least_rate(draft: PricedPlan) -> float | None:
+        def least_rate(priced: PricedPlan) -> float | None:
             try:
-                return self.judge.rate_along(draft.model, near.direction).rate
+                return self.evaluator.rate_along(priced.model, near.direction).rate
             except (AnalysisError, InputError) as error:
                 self.failures.append(str(error))
                 return None
 
         rates = map_on_threads(
-            least_rate, drafts, workers=self.workers, progress=self.progress, stage=stage
+            least_rate, priced_plans, workers=self.workers, progress=self.progress, stage=stage
         )
-        rated = [(d, rate) for d, rate in zip(drafts, rates, strict=True) if rate is not None]
-        self.screened |= {draft.plan: (draft.cost, rate) for draft, rate in rated}
+        rated = [(d, rate) for d, rate in zip(priced_plans, rates, strict=True) if rate is not None]
+        self.screened |= {priced.plan: (priced.cost, rate) for priced, rate in rated}
         return rated
 
     def _allowed(self, plan: Plan) -> PricedPlan | None:
         try:
-            draft = self.judge.draft(plan)
+            priced = self.evaluator.price(plan)
         except InputError:
             self._limits_met["larger members would not fit the building"] = None
             return None
-        broken = breaches(self.judge.model, draft.model, standing=self.judge.standing)
+        broken = breaches(self.evaluator.model, priced.model, standing=self.evaluator.standing)
         self._limits_met |= dict.fromkeys(broken)
-        return None if broken else draft
+        return None if broken else priced
 
     def _confirmed(self, plan: Plan) -> Design | None:
         try:

@@ -18,7 +18,7 @@ MOST_GIVEN_STEPS = 50
 
 _OneIntervention = Intervention | Mapping[str, Any]
 Steps = str | PathLike[str] | Iterable[_OneIntervention | Sequence[_OneIntervention]]
-"""A file of steps, or a list in which each step is one measure or several."""
+"""A file of steps, or a list in which each step is one intervention or several."""
 
 _Lower = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)
 _Upper = BeforeValidator(lambda text: text.strip().upper() if isinstance(text, str) else text)

@@ -34,7 +34,7 @@ _TIGHTER = 0.75
 
 
 def redesign_building(
-    subject: RedesignCase,
+    case: RedesignCase,
     settings: RedesignSettings,
     costs: Costs,
     *,
@@ -43,15 +43,15 @@ def redesign_building(
     progress: Progress = no_progress,
 ) -> Redesign:
     """Search for a design that meets the target, or else follow the given steps."""
-    standing_was_assumed = settings.standing is None and subject.id is None
-    settings = _filled_in(settings, subject, costs, steps)
+    standing_was_assumed = settings.standing is None and case.id is None
+    settings = _filled_in(settings, case, costs, steps)
     target_rate = _target_rate(settings)
     progress("Analysing the building as it stands", 0, 1)
-    judge = _judge(subject, settings, costs, records)
-    moves = (StandingMoves if judge.standing else NewFrameMoves)(subject.model)
-    search = Search(judge, moves, settings.workers, progress)
+    evaluator = _evaluator(case, settings, costs, records)
+    moves = (StandingMoves if evaluator.standing else NewFrameMoves)(case.model)
+    search = Search(evaluator, moves, settings.workers, progress)
     for count in range(1, len(steps or ()) + 1):
-        _draft_step(judge, steps or (), count)
+        _check_step(evaluator, steps or (), count)
     final = search.design(())
     progress("Analysing the building as it stands", 1, 1)
 
@@ -75,41 +75,41 @@ def redesign_building(
     if steps is None:
         history = search.history(final)
     study = Redesign(
-        subject,
+        case,
         settings,
-        judge,
+        evaluator,
         steps is None,
         target_rate,
         history,
         stopped_by,
         len({*search.designs, *search.screened}),
         checks,
-        *_frame_checks(final.model, judge, settings),
+        *_frame_checks(final.model, evaluator, settings),
         notes=(),
     )
-    notes = [*subject.notes, *findings(study, search.failures, standing_was_assumed)]
+    notes = [*case.notes, *findings(study, search.failures, standing_was_assumed)]
     if settings.magnitude is not None and settings.distance_km is not None:
         notes += range_notes(settings.ground_motion_model, settings.magnitude, settings.distance_km)
     return replace(study, notes=merge_notes(notes))
 
 
 def _filled_in(
-    settings: RedesignSettings, subject: RedesignCase, costs: Costs, steps: Plan | None
+    settings: RedesignSettings, case: RedesignCase, costs: Costs, steps: Plan | None
 ) -> RedesignSettings:
-    model = subject.model
+    model = case.model
     if settings.standing is False and not isinstance(model, FrameModel):
         raise InputError("Only a concrete frame can be redesigned as new. Leave out --new.")
     if steps:
-        standing = any(measure.on_standing for step in steps for measure in step)
+        standing = any(each.on_standing for step in steps for each in step)
     else:
-        standing = subject.id is not None or _looks_built(model)
+        standing = case.id is not None or _looks_built(model)
     known = {
         "target": risk.DEFAULT_TARGET_RATE,
         "standing": standing or not isinstance(model, FrameModel),
-        "occupants": subject.occupants,
-        "use": subject.use,
-        "soil": subject.soil,
-        "collapse_cost": subject.collapse_cost(costs),
+        "occupants": case.occupants,
+        "use": case.use,
+        "soil": case.soil,
+        "collapse_cost": case.collapse_cost(costs),
     }
     return settings.model_copy(
         update={name: value for name, value in known.items() if getattr(settings, name) is None}
@@ -139,9 +139,9 @@ def _target_rate(settings: RedesignSettings) -> float | None:
     return risk.tolerable_rate(target, occupants=settings.occupants, use=settings.use)
 
 
-def _draft_step(judge: DesignEvaluator, steps: Plan, count: int) -> None:
+def _check_step(evaluator: DesignEvaluator, steps: Plan, count: int) -> None:
     try:
-        judge.draft(steps[:count])
+        evaluator.price(steps[:count])
     except InputError as error:
         raise InputError(f"Step {count}: {error}") from error
 
@@ -168,10 +168,10 @@ def _bounded(
     return bounded
 
 
-def _judge(
-    subject: RedesignCase, settings: RedesignSettings, costs: Costs, records: RecordSuite | None
+def _evaluator(
+    case: RedesignCase, settings: RedesignSettings, costs: Costs, records: RecordSuite | None
 ) -> DesignEvaluator:
-    hazard, suite = _bounded(subject.hazard, settings), records or simulated_suite()
+    hazard, suite = _bounded(case.hazard, settings), records or simulated_suite()
     if settings.spectrum is not None:
         choice = SpectrumChoice(
             settings.spectrum,
@@ -184,20 +184,20 @@ def _judge(
         )
         # Records that are anchored at one period serve that measure alone.
         if len(hazard) > 1:
-            analysis = analyse(subject.model, suite, settings.direction)
+            analysis = analyse(case.model, suite, settings.direction)
             measure = steadiest_measure(analysis, hazard)
             hazard = {measure: hazard[measure]}
         suite = choice.suite(measure_period_s(*hazard), records, settings.count)
     standing, truncated = bool(settings.standing), settings.lower_bound
     return DesignEvaluator(
-        subject.model, hazard, suite, costs, standing, settings.direction, truncated
+        case.model, hazard, suite, costs, standing, settings.direction, truncated
     )
 
 
 def _least_cost(
     search: Search, history: Sequence[Design], settings: RedesignSettings, *, is_automatic: bool
 ) -> Design:
-    costs = search.judge.costs
+    costs = search.evaluator.costs
 
     def lifetime_cost(design: Design) -> float:
         return float(
@@ -224,7 +224,7 @@ def _verified(
         checks.append(
             verify(
                 design,
-                search.judge.hazard[design.rating.measure],
+                search.evaluator.hazard[design.rating.measure],
                 target_rate,
                 full_ida=settings.full_ida,
                 workers=settings.workers,
@@ -243,13 +243,13 @@ def _verified(
 
 
 def _frame_checks(
-    model: Model, judge: DesignEvaluator, settings: RedesignSettings
+    model: Model, evaluator: DesignEvaluator, settings: RedesignSettings
 ) -> tuple[list[DamageLimitationCheck], list[StirrupNeed]]:
     if not isinstance(model, FrameModel):
         return [], []
     soil = settings.soil or USUAL_SOIL
     drifts = [
-        check_damage_limitation(model, direction, judge.hazard, soil, settings.drift_limit)
-        for direction in judge.directions(model)
+        check_damage_limitation(model, direction, evaluator.hazard, soil, settings.drift_limit)
+        for direction in evaluator.directions(model)
     ]
     return drifts, stirrup_needs(model)

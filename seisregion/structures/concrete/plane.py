@@ -42,12 +42,12 @@ def plane_model(model: FrameModel, direction: Direction) -> PlaneModel:
     weights_kn = [GRAVITY_M_S2 * mass_t for mass_t in model.storey_mass_t]
     return PlaneModel(
         name=model.name,
-        commands=tuple(drawing.draft.commands),
+        commands=tuple(drawing.builder.commands),
         gravity_kn=tuple(zip(drawing.floors[1:], weights_kn, strict=True)),
         floor_nodes=tuple(drawing.floors[1:]),
         storey_mass_t=model.storey_mass_t,
         storey_heights_m=model.storey_heights_m,
-        members=tuple(drawing.draft.members),
+        members=tuple(drawing.builder.members),
     )
 
 
@@ -106,18 +106,18 @@ def _signature(model: FrameModel, direction: Direction) -> Counter[object]:
 
 class _Drawing:
     def __init__(self, model: FrameModel) -> None:
-        self.draft = draft = ModelBuilder()
-        self.straight = draft.make("geomTransf", "Linear")
+        self.builder = builder = ModelBuilder()
+        self.straight = builder.make("geomTransf", "Linear")
         self.nodes: dict[tuple[int, int, int], int] = {}
         self.materials: dict[tuple[Backbone, Backbone], int] = {}
         levels_m = [0.0, *accumulate(model.storey_heights_m)]
-        self.floors = [draft.node(0.0, level_m) for level_m in levels_m]
-        draft.add("fix", self.floors[0], 1, 1, 1)
-        leaning = draft.make("geomTransf", "PDelta")
+        self.floors = [builder.node(0.0, level_m) for level_m in levels_m]
+        builder.add("fix", self.floors[0], 1, 1, 1)
+        leaning = builder.make("geomTransf", "PDelta")
         axial_kn = GRAVITY_M_S2 * model.total_mass_t / _LEANING_STRAIN
         for below, above in pairwise(self.floors):
-            draft.add("fix", above, 0, 0, 1)
-            draft.make("element", "elasticBeamColumn", below, above, axial_kn, 1.0, 1e-9, leaning)
+            builder.add("fix", above, 0, 0, 1)
+            builder.make("element", "elasticBeamColumn", below, above, axial_kn, 1.0, 1e-9, leaning)
 
     def add_member(self, member: FrameMember, load_share: float, hardens: bool) -> None:
         section, count = member.section, member.count
@@ -127,11 +127,11 @@ class _Drawing:
         foot = self._material(positive, negative)
         ends = [member.positive, member.negative]
         if member.kind == "wall":  # its head is the next storey's foot, or free
-            head = self.draft.make("uniaxialMaterial", "Elastic", 1e3 * count * hinge_knm)
+            head = self.builder.make("uniaxialMaterial", "Elastic", 1e3 * count * hinge_knm)
             stiffening = 1.0
         else:
             head, stiffening = foot, _HINGE_STIFFNESS / (_HINGE_STIFFNESS - 1)
-        element = self.draft.make(
+        element = self.builder.make(
             "element",
             "componentElement2d",
             *self._ends(member),
@@ -154,22 +154,24 @@ class _Drawing:
             )
             for end, capacity in enumerate(ends[: 1 if member.kind == "wall" else 2])
         )
-        self.draft.members.append((replace(member.place, load_share=load_share), springs))
+        self.builder.members.append((replace(member.place, load_share=load_share), springs))
 
     def add_strut(self, strut: Strut) -> None:
         cosine = (strut.place.end_m[0] - strut.place.start_m[0]) / strut.length_m
         along = _scaled(strut.sway, cosine, strut.count / cosine)
         per_length = _scaled(along, 1 / strut.length_m, 1.0)
         material = self._material(per_length, per_length, _STRUT_PINCHING)
-        element = self.draft.make("element", "Truss", *self._ends(strut), 1.0, material)
+        element = self.builder.make("element", "Truss", *self._ends(strut), 1.0, material)
         failure = "crushing" if strut.kind == "infill" else "tension"
-        self.draft.members.append((strut.place, (Spring(element, along, along, failure),)))
+        self.builder.members.append((strut.place, (Spring(element, along, along, failure),)))
 
     def _material(
         self, positive: Backbone, negative: Backbone, pinching: tuple[float, float] = (1.0, 1.0)
     ) -> int:
         if (positive, negative) not in self.materials:
-            self.materials[positive, negative] = self.draft.trilinear(positive, negative, pinching)
+            self.materials[positive, negative] = self.builder.trilinear(
+                positive, negative, pinching
+            )
         return self.materials[positive, negative]
 
     def _ends(self, member: PlacedMember) -> list[int]:
@@ -177,11 +179,11 @@ class _Drawing:
             member.joints, (member.place.start_m, member.place.end_m), strict=True
         ):
             if joint not in self.nodes:
-                self.nodes[joint] = node = self.draft.node(*at_m)
+                self.nodes[joint] = node = self.builder.node(*at_m)
                 if floor := joint[1]:
-                    self.draft.add("equalDOF", self.floors[floor], node, 1)
+                    self.builder.add("equalDOF", self.floors[floor], node, 1)
                 else:
-                    self.draft.add("fix", node, 1, 1, 1)
+                    self.builder.add("fix", node, 1, 1, 1)
         return [self.nodes[joint] for joint in member.joints]
 
 

@@ -68,24 +68,24 @@ class _Frame:
 def plane_model(model: MasonryModel, direction: Direction) -> PlaneModel:
     """The walls of one direction, tied together at the floors."""
     check_gravity(model)
-    draft = ModelBuilder()
+    builder = ModelBuilder()
     levels_m = np.cumsum([0, *model.storey_heights_m]).tolist()
-    floor_nodes = _leaning_column(draft, levels_m)
+    floor_nodes = _leaning_column(builder, levels_m)
     for number, (walls, pier_count) in enumerate(_resisting_walls(model, direction), start=1):
         drawn = min(walls.piers_in_a_row, _MOST_PIERS_DRAWN)
         bay_m = walls.pier_length_m + walls.opening_width_m
         frame = _Frame(number, walls, [i * bay_m for i in range(drawn)], pier_count / drawn)
-        _draw_frame(draft, model, frame, levels_m, floor_nodes)
+        _draw_frame(builder, model, frame, levels_m, floor_nodes)
     weights_kn = storey_weights_kn(model).tolist()
     widest_limit = max(max(drift_limits(model, i + 1)) for i in range(model.storey_count))
     return PlaneModel(
         name=model.name,
-        commands=tuple(draft.commands),
+        commands=tuple(builder.commands),
         gravity_kn=tuple(zip(floor_nodes, weights_kn, strict=True)),
         floor_nodes=tuple(floor_nodes),
         storey_mass_t=tuple(weight_kn / GRAVITY_M_S2 for weight_kn in weights_kn),
         storey_heights_m=model.storey_heights_m,
-        members=tuple(draft.members),
+        members=tuple(builder.members),
         overturning=overturning(model, direction),
         collapse_drift=_END_DRIFT * widest_limit,
         end_strength=_END_STRENGTH,
@@ -124,40 +124,45 @@ def _resisting_walls(model: MasonryModel, direction: Direction) -> list[tuple[Wa
     return [min(scaled, key=strength_kn)]
 
 
-def _leaning_column(draft: ModelBuilder, levels_m: list[float]) -> list[int]:
+def _leaning_column(builder: ModelBuilder, levels_m: list[float]) -> list[int]:
     """A column with no bending stiffness, which turns the building's weight into P-delta."""
-    nodes = [draft.node(-1, level_m) for level_m in levels_m]
-    draft.add("fix", nodes[0], 1, 1, 1)
-    transformation = draft.make("geomTransf", "PDelta")
+    nodes = [builder.node(-1, level_m) for level_m in levels_m]
+    builder.add("fix", nodes[0], 1, 1, 1)
+    transformation = builder.make("geomTransf", "PDelta")
     for below, above in pairwise(nodes):
-        draft.add("fix", above, 0, 0, 1)
-        draft.make("element", "elasticBeamColumn", below, above, 100.0, 1e7, 1e-12, transformation)
+        builder.add("fix", above, 0, 0, 1)
+        builder.make(
+            "element", "elasticBeamColumn", below, above, 100.0, 1e7, 1e-12, transformation
+        )
     return nodes[1:]
 
 
 def _draw_frame(
-    draft: ModelBuilder,
+    builder: ModelBuilder,
     model: MasonryModel,
     frame: _Frame,
     levels_m: list[float],
     floor_nodes: list[int],
 ) -> None:
-    joints = [draft.node(along_m, 0) for along_m in frame.along_m]
+    joints = [builder.node(along_m, 0) for along_m in frame.along_m]
     for joint in joints:
-        draft.add("fix", joint, 1, 1, 1)
+        builder.add("fix", joint, 1, 1, 1)
     for storey in range(1, model.storey_count + 1):
-        below, joints = joints, [draft.node(along_m, levels_m[storey]) for along_m in frame.along_m]
+        below, joints = (
+            joints,
+            [builder.node(along_m, levels_m[storey]) for along_m in frame.along_m],
+        )
         pier = pier_of(model, frame.walls, storey)
         for along_m, foot, head in zip(frame.along_m, below, joints, strict=True):
-            draft.add("equalDOF", floor_nodes[storey - 1], head, 1)
-            _draw_pier(draft, frame, pier, storey, along_m, levels_m, (foot, head))
+            builder.add("equalDOF", floor_nodes[storey - 1], head, 1)
+            _draw_pier(builder, frame, pier, storey, along_m, levels_m, (foot, head))
         spandrel = spandrel_of(model, frame.walls, storey)
         for bay, ends in enumerate(pairwise(joints)):
-            _draw_spandrel(draft, model, frame, spandrel, storey, bay, ends)
+            _draw_spandrel(builder, model, frame, spandrel, storey, bay, ends)
 
 
 def _draw_pier(
-    draft: ModelBuilder,
+    builder: ModelBuilder,
     frame: _Frame,
     pier: Pier,
     storey: int,
@@ -169,7 +174,7 @@ def _draw_pier(
     storey_m = levels_m[storey] - levels_m[storey - 1]
     joint_m = (storey_m - height_m) / 2
     foot_m = levels_m[storey - 1] + joint_m
-    lower, upper = (draft.node(along_m, foot_m + share * height_m) for share in (0.25, 0.75))
+    lower, upper = (builder.node(along_m, foot_m + share * height_m) for share in (0.25, 0.75))
 
     # Simpson's rule: springs for 1/6, 2/3 and 1/6 of the height bend exactly as the pier does.
     hinge_knm = 6 * pier.bending_stiffness_knm2 / height_m
@@ -188,16 +193,16 @@ def _draw_pier(
     # Stiffer piers give a short frame the overall bending stiffness of the whole row.
     row, drawn = frame.walls.piers_in_a_row, len(frame.along_m)
     lever_gain = (row**2 - 1) / (drawn**2 - 1) if drawn > 1 else 1
-    axial = _elastic(draft, 3 * count * lever_gain * pier.axial_stiffness_kn / storey_m)
+    axial = _elastic(builder, 3 * count * lever_gain * pier.axial_stiffness_kn / storey_m)
     hinge = (
         axial,
-        _elastic(draft, _RIGID * count * shear_kn_m),
-        draft.trilinear(rocking, rocking, _ROCKING_PINCHING),
+        _elastic(builder, _RIGID * count * shear_kn_m),
+        builder.trilinear(rocking, rocking, _ROCKING_PINCHING),
     )
-    body = (axial, draft.trilinear(shear, shear), _elastic(draft, count * hinge_knm / 4))
+    body = (axial, builder.trilinear(shear, shear), _elastic(builder, count * hinge_knm / 4))
     at_hinge = joint_m / (joint_m + height_m / 4)
     springs = tuple(
-        Spring(_link(draft, nodes, materials, at), curve, curve, failure, _RESPONSE, component)
+        Spring(_link(builder, nodes, materials, at), curve, curve, failure, _RESPONSE, component)
         for nodes, materials, at, curve, failure, component in (
             ((ends[0], lower), hinge, at_hinge, rocking, "flexure", _ROTATION),
             ((lower, upper), body, 0.5, shear, pier.shear_failure, _SHEAR),
@@ -208,11 +213,11 @@ def _draw_pier(
     place = MemberPlace(
         "pier", storey, start_m, end_m, frame.number, count, frame.walls.pier_length_m
     )
-    draft.members.append((place, springs))
+    builder.members.append((place, springs))
 
 
 def _draw_spandrel(
-    draft: ModelBuilder,
+    builder: ModelBuilder,
     model: MasonryModel,
     frame: _Frame,
     spandrel: Spandrel,
@@ -227,11 +232,11 @@ def _draw_spandrel(
         count * spandrel.shear_kn, count * spandrel.stiffness_kn_m, spandrel.drift_limit * span_m
     )
     materials = (
-        _elastic(draft, spandrel.stiffness_kn_m),  # idle: the floor holds both ends
-        draft.trilinear(curve, curve),
-        _elastic(draft, count * spandrel.bending_stiffness_knm2 / span_m),
+        _elastic(builder, spandrel.stiffness_kn_m),  # idle: the floor holds both ends
+        builder.trilinear(curve, curve),
+        _elastic(builder, count * spandrel.bending_stiffness_knm2 / span_m),
     )
-    link = _link(draft, ends, materials, 0.5)
+    link = _link(builder, ends, materials, 0.5)
     left_m, up_m = (
         frame.along_m[bay] + walls.pier_length_m / 2,
         sum(model.storey_heights_m[:storey]),
@@ -239,7 +244,7 @@ def _draw_spandrel(
     depth_m = walls.spandrel_depth_m(model.storey_heights_m[storey - 1])
     start_m, end_m = (left_m, up_m), (left_m + span_m, up_m)
     place = MemberPlace("spandrel", storey, start_m, end_m, frame.number, count, depth_m)
-    draft.members.append(
+    builder.members.append(
         (place, (Spring(link, curve, curve, spandrel.failure, _RESPONSE, _SHEAR),))
     )
 
@@ -251,13 +256,13 @@ def _backbone(strength: float, stiffness: float, limit: float) -> Backbone:
     return Backbone((cracked, _PEAK_DRIFT * limit, _END_DRIFT * limit), forces)
 
 
-def _elastic(draft: ModelBuilder, stiffness: float) -> int:
-    return draft.make("uniaxialMaterial", "Elastic", float(stiffness))
+def _elastic(builder: ModelBuilder, stiffness: float) -> int:
+    return builder.make("uniaxialMaterial", "Elastic", float(stiffness))
 
 
 def _link(
-    draft: ModelBuilder, nodes: tuple[int, int], materials: tuple[int, ...], at: float
+    builder: ModelBuilder, nodes: tuple[int, int], materials: tuple[int, ...], at: float
 ) -> int:
     """Two rigid arms, joined by axial, shear and turning springs at a share of the way along."""
     options = ("-dir", 1, 2, 3, "-shearDist", float(at), "-doRayleigh")
-    return draft.make("element", "twoNodeLink", *nodes, "-mat", *materials, *options)
+    return builder.make("element", "twoNodeLink", *nodes, "-mat", *materials, *options)

@@ -48,17 +48,17 @@ def shake(ops: ModuleType, model: PlaneModel, acceleration_g: Floats, dt_s: floa
     _set_up(ops, model, ground_g, step_s, period_s)
 
     motion = _Motion(ops, model, step_s)
-    standing = motion.stands_for(len(ground_g))
+    upright = motion.survives(len(ground_g))
     # After the record, a storey that gravity is pulling over leans further in every spell.
     spell = math.ceil(max(period_s, _SHORTEST_SPELL_S) / step_s)
     leaning = np.full(len(model.floor_nodes), -np.inf)
     for _ in range(_MOST_SPELLS):
-        standing = standing and motion.stands_for(spell)
+        upright = upright and motion.survives(spell)
         before, leaning = leaning, np.max(motion.drifts[-spell:], axis=0)
-        if not standing or (leaning - before).max() < _SETTLED_DRIFT:
+        if not upright or (leaning - before).max() < _SETTLED_DRIFT:
             break
     return TimeHistory(
-        "survived" if standing else "collapsed", motion.peak_drift, motion.peak_roof_m
+        "survived" if upright else "collapsed", motion.peak_drift, motion.peak_roof_m
     )
 
 
@@ -76,7 +76,7 @@ class _Motion:
         self.peak_drift, self.peak_roof_m = np.zeros(storeys), 0.0
         self._use(*_ALGORITHMS[0])
 
-    def stands_for(self, steps: int) -> bool:
+    def survives(self, steps: int) -> bool:
         """Take this many steps, unless the building falls first."""
         for _ in range(steps):
             if not self._advance(self.step_s, _MOST_SPLITS):

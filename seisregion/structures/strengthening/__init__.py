@@ -53,7 +53,7 @@ AnyIntervention = Annotated[
     | Plaster,
     Field(discriminator="measure"),
 ]
-"""Every measure that a file of steps may name."""
+"""Every intervention that a file of steps may name."""
 
 __all__ = [
     "ITEMS",

@@ -62,7 +62,7 @@ class Intervention(Schema):
 
 
 class ByStorey(Intervention):
-    """A measure from a first to a last storey; left out, in all."""
+    """Work from a first to a last storey; left out, in all."""
 
     storeys: Storeys | None = None
 
@@ -94,15 +94,15 @@ class Strengthened:
     quantities: Quantities
 
 
-def strengthen(model: Model, measures: Iterable[Intervention]) -> Strengthened:
-    """Apply measures in order. One that doesn't fit the model raises `InputError`."""
+def strengthen(model: Model, interventions: Iterable[Intervention]) -> Strengthened:
+    """Apply interventions in order. One that doesn't fit the model raises `InputError`."""
     totals: Counter[str] = Counter()
     disturbed: set[int] = set()
-    for measure in measures:
-        model, quantities = _apply(model, measure)
+    for intervention in interventions:
+        model, quantities = _apply(model, intervention)
         totals.update(quantities)
-        if measure.on_standing:
-            disturbed.update(measure.storeys_of(model))
+        if intervention.on_standing:
+            disturbed.update(intervention.storeys_of(model))
     totals.update({"site_m2": len(disturbed) * plan_area_m2(model)})
     return Strengthened(model, {item: float(totals[item]) for item in ITEMS if totals[item] > 0})
 
@@ -119,22 +119,23 @@ def floor_area_m2(model: Model) -> float:
     return plan_area_m2(model) * len(model.storey_heights_m)
 
 
-def _apply(model: Model, measure: Intervention) -> tuple[Model, Quantities]:
-    if measure.model_kind != model.kind:
+def _apply(model: Model, intervention: Intervention) -> tuple[Model, Quantities]:
+    if intervention.model_kind != model.kind:
         raise InputError(
-            f"The measure {measure.measure} is for a model of kind {measure.model_kind}, "
+            f"The measure {intervention.measure} is for a model of kind {intervention.model_kind}, "
             f"and this one is {model.kind}. Choose another measure."
         )
     storey_count = len(model.storey_heights_m)
-    if measure.storeys_of(model)[-1] > storey_count:
+    if intervention.storeys_of(model)[-1] > storey_count:
         raise InputError(
-            f"The measure {measure.measure} reaches storey {measure.storeys_of(model)[-1]}, "
-            f"and the model has {storey_count}. Mend its storeys."
+            f"The measure {intervention.measure} reaches storey "
+            f"{intervention.storeys_of(model)[-1]}, and the model has {storey_count}. "
+            "Mend its storeys."
         )
     try:
-        entries, quantities = measure.change(model)
+        entries, quantities = intervention.change(model)
         changed = model.model_copy(
-            update={**entries, "strengthening": (*model.strengthening, str(measure))}
+            update={**entries, "strengthening": (*model.strengthening, str(intervention))}
         )
         return type(model).model_validate(changed.model_dump()), quantities
     except ValidationError as error:
@@ -144,7 +145,8 @@ def _apply(model: Model, measure: Intervention) -> tuple[Model, Quantities]:
         )
         reason = problem["msg"].removeprefix("Value error, ")
         raise InputError(
-            f"After “{measure}” the model can't be built ({entry}{reason}). Make the step smaller."
+            f"After “{intervention}” the model can't be built ({entry}{reason}). "
+            "Make the step smaller."
         ) from error
 
 

@@ -46,7 +46,7 @@ def retrofit_level(model: Model, level: str) -> Retrofit | None:
     if not package:
         return None
     *others, last = dict.fromkeys(words for words, _ in package)
-    done = strengthen(model, [measure for _, measure in package])
+    done = strengthen(model, [intervention for _, intervention in package])
     area_m2 = floor_area_m2(model)
     return Retrofit(
         done.model,

@@ -49,8 +49,8 @@ def search_under(rate_of):
             )
             return SimpleNamespace(rate=rate_of(model, direction), analysis=analysis, measure="PGA")
 
-    judge = ByFormula(HOUSE, {"PGA": None}, None, Costs(), standing=True)
-    return Search(judge, StandingMoves(HOUSE), workers=1)
+    evaluator = ByFormula(HOUSE, {"PGA": None}, None, Costs(), standing=True)
+    return Search(evaluator, StandingMoves(HOUSE), workers=1)
 
 
 def names(design):

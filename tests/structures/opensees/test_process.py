@@ -62,7 +62,8 @@ def run(job, *arguments, time_limit_s=120):
 
 
 def run_script(tmp_path, body):
-    start = "from seisregion.structures.opensees.process import run_isolated\nimport isolated_jobs as jobs\n"
+    start = "from seisregion.structures.opensees.process import run_isolated\n"
+    start += "import isolated_jobs as jobs\n"
     path = os.pathsep.join([str(tmp_path), *sys.path])
     return subprocess.run(
         [sys.executable, "-c", start + body],
