@@ -8,7 +8,7 @@ from benchmarks.validation.rows import Row, Section
 from seisregion import ground_motion, risk
 from seisregion.core.vocabulary import PGA, measure_name
 from seisregion.vulnerability.analysis.capacity import analyse, analyse_pushovers
-from seisregion.vulnerability.archetypes.catalogue import archetype_model
+from seisregion.vulnerability.archetypes.catalogue import find_archetype
 from seisregion.vulnerability.archetypes.library import read_library
 
 # Storeys; then period s, roof at near collapse m, and collapse median g and β in PGA and SA(T1).
@@ -76,7 +76,7 @@ def record_rows(data: Path) -> list[Row]:
     real = ground_motion.read_records(data / "records" / "far-field")
     rows = []
     for name in STIFF_TO_TALL:
-        ours = analyse(archetype_model(name), ground_motion.simulated_suite())
+        ours = analyse(find_archetype(name).model(), ground_motion.simulated_suite())
         theirs = analyse_pushovers([ours.pushover], real)
         for measure in (PGA, ours.measure):
             (real_g, real_beta), (our_g, our_beta) = theirs.curves(measure), ours.curves(measure)

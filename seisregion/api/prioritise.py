@@ -6,10 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from seisregion.api.beside_a_run import refuse_to_replace
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.io.csv_writer import write_csv
-from seisregion.io.output import staged_folder, write_json
+from seisregion.io.output import refuse_to_replace, staged_folder, write_json
 from seisregion.regional.run_folder import open_run, require_models
 from seisregion.retrofit.costs import Costs, costs_toml, load_costs
 from seisregion.retrofit.portfolio.objective import read_objective

@@ -5,12 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from seisregion.api.beside_a_run import refuse_to_replace
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.ground_motion import RecordSuite, read_records
 from seisregion.hazard import open_hazard
-from seisregion.io.output import staged_folder
+from seisregion.io.output import refuse_to_replace, staged_folder
 from seisregion.regional.run_folder import open_run
 from seisregion.retrofit.costs import Costs, load_costs
 from seisregion.retrofit.redesign.building import RedesignCase, case_from_run

@@ -11,7 +11,7 @@ from seisregion.ground_motion.models import (
     range_notes,
     upper_bound_g,
 )
-from seisregion.ground_motion.record_files import read_record, read_records
+from seisregion.ground_motion.record_files import read_records
 from seisregion.ground_motion.records import Record, RecordSuite
 from seisregion.ground_motion.selection import LargestEarthquake, SpectrumChoice, select_records
 from seisregion.ground_motion.simulation import simulate_suite, simulated_suite
@@ -33,7 +33,6 @@ __all__ = [
     "eurocode_spectrum",
     "predict_shaking",
     "range_notes",
-    "read_record",
     "read_records",
     "select_records",
     "simulate_suite",

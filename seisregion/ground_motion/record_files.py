@@ -278,11 +278,6 @@ def _from_text(text: str, path: Path) -> tuple[Record, bool]:
         raise InputError(f"{path} can't be used as a record: {error}") from None
 
 
-def read_record(path: str | Path) -> Record:
-    """Read one file, in any layout."""
-    return _from_text(read_text(path, max_bytes=MAX_RECORD_BYTES), Path(path))[0]
-
-
 def _is_series(text: str) -> bool:
     """Whether a text ends in many lines of a few numbers, unlike an index or a table of spectra."""
     lines = [line for line in text[-20_000:].split("\n")[1:] if line.strip(" \t,;")]

@@ -9,7 +9,7 @@ import json
 import math
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -58,6 +58,50 @@ def staged_folder(out: Path | str, outdated: Iterable[str] = ()) -> Iterator[Pat
             with suppress(OSError):
                 folder.rmdir()
         raise
+
+
+def refuse_to_replace(
+    out: Path,
+    names: Sequence[str],
+    inputs: Iterable[Path],
+    *,
+    unlisted: Iterable[str] = (),
+    trace: str | None = None,
+) -> None:
+    """Refuse to write these files over an input, or over what the same command did not write.
+
+    The first name is the command's summary, by which its earlier result is known. Where that lists
+    its `files`, they and the `unlisted` ones are all that it wrote. The file `trace` marks a result
+    that has lost its summary.
+    """
+    if names[0] != SUMMARY and (out / SUMMARY).exists():
+        raise InputError(
+            f"{out} holds a run, whose report and map must not be replaced. Choose another folder "
+            f"with --out, such as {out / Path(names[0]).stem}."
+        )
+    if earlier := read_summary(out / names[0]):
+        own = {names[0], *earlier.get("files", names), *unlisted}
+    else:
+        own = set(names) if trace and (out / trace).exists() else set()
+    sources = {path.resolve() for path in inputs}
+    for path in (out / name for name in names):
+        is_input = path.resolve() in sources
+        if path.exists() and (is_input or path.name not in own):
+            whose = "is an input" if is_input else "is not from an earlier run of this command"
+            raise InputError(
+                f"{path} {whose}, and the results would replace it. "
+                "Choose another folder with --out, or move the file."
+            )
+
+
+def read_summary(path: Path) -> dict[str, Any] | None:
+    """What a command's JSON file holds; None if it is missing, damaged or not ours."""
+    try:
+        summary = json.loads(path.read_text("utf-8"))
+    except (OSError, ValueError):
+        return None
+    is_ours = isinstance(summary, dict) and isinstance(summary.get("format_version"), int)
+    return summary if is_ours else None
 
 
 def finish_interrupted_write(out: Path) -> None:

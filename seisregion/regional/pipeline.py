@@ -23,11 +23,12 @@ from seisregion.core.countries import find_country
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note, Progress, merge_notes
 from seisregion.core.vocabulary import ASSUMABLE, STATUSES, assumed_bit
+from seisregion.io.output import refuse_to_replace
 from seisregion.regional import result_rows
 from seisregion.regional.cluster import compute, require_shared_paths, shared
 from seisregion.regional.result_rows import result_table
-from seisregion.regional.risk_inputs import DISTRICTS, RISK_INPUTS
-from seisregion.regional.run_folder import RUN_VERSION, describe_file, refuse_to_overwrite
+from seisregion.regional.risk_inputs import DISTRICTS, FRAGILITY, RISK_INPUTS
+from seisregion.regional.run_folder import FILE_OF_FORMAT, RUN_FILES, RUN_VERSION, describe_file
 from seisregion.regional.settings import Settings
 
 if TYPE_CHECKING:
@@ -170,7 +171,13 @@ def run_job(
             taxonomy_is_key=settings.fragility is not None,
         )
         inputs = list(dict.fromkeys([*layer.files, *job.files]))
-        refuse_to_overwrite(folder.parent, inputs)
+        refuse_to_replace(
+            folder.parent,
+            RUN_FILES,
+            inputs,
+            unlisted=(RISK_INPUTS, FILE_OF_FORMAT["map"]),  # `map` may draw it later
+            trace=f"{RISK_INPUTS}/{FRAGILITY}",
+        )
         require_shared_paths([scratch, *inputs])
         partitions = range(layer.partition_count)
 

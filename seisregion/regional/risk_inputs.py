@@ -17,7 +17,7 @@ from seisregion.io.output import replaced_file
 
 RISK_INPUTS = "basis"
 DISTRICTS = "districts.parquet"
-_FRAGILITY = "fragility.npz"
+FRAGILITY = "fragility.npz"
 _CURVE_ARRAYS = ("median_g", "beta", "lower_bound_g", "no_damage_below_g", "state_given")
 
 
@@ -78,12 +78,12 @@ def write_fragility(fragility: FragilitySet, folder: Path) -> None:
     arrays["tabulated"] = np.array(list(fragility.tabulated), dtype=int).reshape(-1, 2)
     for position, curve in enumerate(fragility.tabulated.values()):
         arrays |= _flatten(f"tabulated{position}", curve)
-    np.savez_compressed(folder / RISK_INPUTS / _FRAGILITY, **arrays)
+    np.savez_compressed(folder / RISK_INPUTS / FRAGILITY, **arrays)
 
 
 def read_fragility(folder: Path) -> FragilitySet:
     """The curves that a run used."""
-    with np.load(folder / RISK_INPUTS / _FRAGILITY) as stored:
+    with np.load(folder / RISK_INPUTS / FRAGILITY) as stored:
         return FragilitySet(
             names=tuple(stored["names"].tolist()),
             measures=tuple(stored["measures"].tolist()),

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note
-from seisregion.io.output import SUMMARY, finish_interrupted_write
+from seisregion.io.output import SUMMARY, finish_interrupted_write, read_summary
 from seisregion.io.toml import check
 from seisregion.regional.risk_inputs import DISTRICTS, RISK_INPUTS, read_fragility
 
@@ -39,7 +39,7 @@ FILE_OF_FORMAT = {
     "report": "report.html",
 }
 DISTRICT_TABLE = "districts.csv"
-RUN_FILES = (*FILE_OF_FORMAT.values(), DISTRICT_TABLE, SUMMARY, RISK_INPUTS)
+RUN_FILES = (SUMMARY, *FILE_OF_FORMAT.values(), DISTRICT_TABLE, RISK_INPUTS)
 
 
 def describe_file(path: Path) -> dict[str, str | int]:
@@ -152,7 +152,7 @@ def open_run(folder: Path | str) -> Run:
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}. Give the --out folder of an earlier run.")
     finish_interrupted_write(folder)
-    summary = _read_summary(folder)
+    summary = read_summary(folder / SUMMARY)
     if summary is None:
         raise InputError(
             f"{folder} holds no finished run: its {SUMMARY} is missing or damaged. "
@@ -175,34 +175,6 @@ def open_run(folder: Path | str) -> Run:
             "damaged or from another run. Copy the whole folder, or run the command again."
         )
     return run
-
-
-def refuse_to_overwrite(out: Path, inputs: Iterable[Path]) -> None:
-    """Refuse an output folder in which a run would replace files that no earlier run wrote."""
-    taken = [out / name for name in RUN_FILES if (out / name).exists()]
-    sources = {path.resolve() for path in inputs}
-    earlier = _read_summary(out)
-    ours = (
-        set() if earlier is None else {*earlier.get("files", ()), SUMMARY, RISK_INPUTS, "map.html"}
-    )
-    if earlier is None and any((out / RISK_INPUTS).glob("fragility.npz")):
-        ours = set(RUN_FILES)  # a run that has lost its summary
-    for path in taken:
-        if path.resolve() in sources or path.name not in ours:
-            whose = "is an input" if path.resolve() in sources else "is not from an earlier run"
-            raise InputError(
-                f"{path} {whose}, and the results would replace it. "
-                "Choose another folder with --out, or move the file."
-            )
-
-
-def _read_summary(folder: Path) -> dict[str, Any] | None:
-    try:
-        summary = json.loads((folder / SUMMARY).read_text("utf-8"))
-    except (OSError, ValueError):
-        return None
-    is_ours = isinstance(summary, dict) and isinstance(summary.get("format_version"), int)
-    return summary if is_ours else None
 
 
 def require_models(run: Run, command: str) -> None:

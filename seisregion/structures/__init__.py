@@ -5,7 +5,7 @@ shakes. `strengthening` changes a model as builders would.
 """
 
 from seisregion.structures.analysis import directions, pushovers, time_history
-from seisregion.structures.concrete.design.typical import design_for_zone, design_frame
+from seisregion.structures.concrete.design.typical import design_frame
 from seisregion.structures.concrete.model import FrameModel
 from seisregion.structures.models import Model, model_toml, read_model
 from seisregion.structures.results import (
@@ -28,7 +28,6 @@ __all__ = [
     "Overturning",
     "Pushover",
     "TimeHistory",
-    "design_for_zone",
     "design_frame",
     "directions",
     "model_toml",

@@ -10,7 +10,7 @@ from seisregion.core.errors import AnalysisError, InputError
 from seisregion.regional.cluster import dask_session
 from seisregion.structures import read_model
 from seisregion.vulnerability.archetypes import derivation
-from seisregion.vulnerability.archetypes.catalogue import archetype_model
+from seisregion.vulnerability.archetypes.catalogue import find_archetype
 from seisregion.vulnerability.classes import load_classes
 from seisregion.vulnerability.settings import ArchetypeSettings
 
@@ -57,7 +57,7 @@ def test_exported_models_read_back(tmp_path):
     names = ["masonry_confined-3-high-concrete", "rc_soft_storey-4-none"]
     seisregion.library("model", only=names, out=tmp_path)
     for name in names:
-        assert read_model(tmp_path / f"{name}.toml") == archetype_model(name)
+        assert read_model(tmp_path / f"{name}.toml") == find_archetype(name).model()
     with pytest.raises(InputError, match="no structural models"):
         seisregion.library("model", only="timber", out=tmp_path)
 

@@ -7,10 +7,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from seisregion.core.errors import InputError
-from seisregion.ground_motion import read_record, read_records
+from seisregion.ground_motion import read_records
+from seisregion.ground_motion.record_files import _from_text
+from seisregion.io.text import read_text
 
 VALUES_G = np.round(0.3 * np.sin(0.37 * np.arange(200)) * np.hanning(200), 6)
 TIMES_S = 0.01 * np.arange(200)
+
+
+def read_record(path):
+    return _from_text(read_text(path), path)[0]
 
 
 def peer(

@@ -1,4 +1,5 @@
 import json
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -6,7 +7,12 @@ import pytest
 
 from seisregion.core.errors import InputError
 from seisregion.io import output
-from seisregion.io.output import finish_interrupted_write, staged_folder, write_json
+from seisregion.io.output import (
+    finish_interrupted_write,
+    refuse_to_replace,
+    staged_folder,
+    write_json,
+)
 from seisregion.regional.run_folder import describe_file
 
 
@@ -79,3 +85,27 @@ def test_checksums_are_whole_except_for_large_rasters(tmp_path):
     with (tmp_path / "large.tif").open("wb") as file:
         file.truncate(10**8)
     assert set(describe_file(tmp_path / "large.tif")) == {"path", "bytes", "sha256_of_samples"}
+
+
+NAMES = ("plan.json", "report.html", "costs.toml")
+OURS = '{"format_version": 1}'
+
+
+@pytest.mark.parametrize(
+    ("present", "refusal"),
+    [
+        ({"notes.txt": "mine"}, None),
+        ({"plan.json": OURS, "report.html": ""}, None),
+        ({"trace": "", "report.html": ""}, None),
+        ({"report.html": "mine"}, "report.html is not from an earlier run"),
+        ({"plan.json": '{"mine": 1}'}, "plan.json is not from an earlier run"),
+        ({"plan.json": '{"format_version": 1, "files": []}', "report.html": ""}, "not from an"),
+        ({"plan.json": OURS, "costs.toml": ""}, "costs.toml is an input"),
+        ({"summary.json": OURS}, "holds a run"),
+    ],
+)
+def test_a_command_replaces_only_its_own_earlier_files(present, refusal, tmp_path):
+    for name, text in present.items():
+        (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=refusal) if refusal else nullcontext():
+        refuse_to_replace(tmp_path, NAMES, [tmp_path / "costs.toml"], trace="trace")

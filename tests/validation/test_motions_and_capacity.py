@@ -3,7 +3,7 @@ import pytest
 from benchmarks.validation import motions as published
 from seisregion.ground_motion import simulated_suite, upper_bound_g
 from seisregion.vulnerability.analysis.capacity import analyse, analyse_pushover
-from seisregion.vulnerability.archetypes.catalogue import archetype_model
+from seisregion.vulnerability.archetypes.catalogue import find_archetype
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_published_values_under_real_records(part, shared_data):
     ],
 )
 def test_simulated_records_collapse_a_building_as_real_ones_do(archetype, shared_data):
-    simulated = analyse(archetype_model(archetype), simulated_suite(), "x")
+    simulated = analyse(find_archetype(archetype).model(), simulated_suite(), "x")
     real = analyse_pushover(simulated.pushover, published.far_field(shared_data))
     for measure in ("PGA", real.measure):
         (our_g, our_beta), (real_g, real_beta) = simulated.curves(measure), real.curves(measure)

@@ -32,7 +32,7 @@ INK = "#1d2733"
 GREY = "#8a94a0"
 LIGHT_GREY = "#d5dae0"
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY = SERIES = (
+BLUE, RED, GREEN, *_ = SERIES = (
     "#0072b2",
     "#d55e00",
     "#009e73",

@@ -46,12 +46,6 @@ class HingeCapacity:
     shear_strength_kn: float
     shear_critical: bool
 
-    @property
-    def near_collapse_rotation(self) -> float:
-        """The rotation at 80 % of the peak, on the falling branch."""
-        fall = self.end_rotation - self.peak_rotation
-        return self.peak_rotation + (1 - NEAR_COLLAPSE_STRENGTH) * fall
-
 
 @lru_cache(maxsize=4096)
 def hinge_capacity(

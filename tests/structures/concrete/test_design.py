@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from seisregion.core.countries import find_country
 from seisregion.core.errors import InputError
 from seisregion.core.vocabulary import CODE_LEVELS, ZONES
-from seisregion.structures import FrameModel, design_for_zone, design_frame, directions, pushovers
+from seisregion.structures import FrameModel, design_frame, directions, pushovers
 from seisregion.structures.concrete import (
     column_beam_ratios,
     elastic_response,
@@ -16,14 +16,20 @@ from seisregion.structures.concrete import (
     frame_members,
 )
 from seisregion.structures.concrete.design.brief import CODES, eurocode_force
+from seisregion.vulnerability.archetypes.catalogue import Archetype, design_action
 
 SLOVENIA = find_country("slovenia")
 SYSTEMS = ("rc_frame", "rc_infilled", "rc_soft_storey", "rc_wall")
 systems, levels, zones = map(st.sampled_from, (SYSTEMS, CODE_LEVELS, ZONES))
 
 
+def designed(system, storeys, level, zone, plan_m=None):
+    action = design_action(SLOVENIA, level, ZONES.index(zone))
+    return Archetype(system, storeys, level, "concrete", action).model(plan_m=plan_m)
+
+
 def pushed(*archetype):
-    (pushover,) = pushovers(design_for_zone(*archetype, SLOVENIA), "x")
+    (pushover,) = pushovers(designed(*archetype), "x")
     return pushover
 
 
@@ -36,7 +42,7 @@ def work(pushover):
 @given(systems, st.integers(1, 15), levels, zones, st.floats(4, 45), st.floats(6, 25))
 def test_any_footprint_gets_a_sound_design(system, storeys, level, zone, length_m, width_m):
     storeys = min(storeys, int(2 * min(length_m, width_m) / 2.9) + 1)
-    model = design_for_zone(system, storeys, level, zone, SLOVENIA, plan_m=(length_m, width_m))
+    model = designed(system, storeys, level, zone, plan_m=(length_m, width_m))
     assert FrameModel.model_validate(model.model_dump()) == model
     assert sum(model.bays_x_m) == pytest.approx(length_m, abs=0.06)
     assert 0.8 < model.total_mass_t / (storeys * length_m * width_m) < 2.2
@@ -48,7 +54,7 @@ def test_any_footprint_gets_a_sound_design(system, storeys, level, zone, length_
 @settings(max_examples=16)
 @given(systems, st.integers(1, 12), levels, zones)
 def test_an_archetype_is_pushed_one_way_to_its_falling_branch(system, storeys, level, zone):
-    assert directions(design_for_zone(system, storeys, level, zone, SLOVENIA)) == ("x",)
+    assert directions(designed(system, storeys, level, zone)) == ("x",)
     pushover = pushed(system, storeys, level, zone)
     fallen = pushover.base_shear_kn[-1] <= 0.05 * pushover.base_shear_kn.max()
     assert fallen or pushover.storey_drift[-1].max() >= 0.1
@@ -103,10 +109,10 @@ def test_the_stout_columns_of_an_old_frame_fail_in_shear():
     assert not any(column.positive.shear_critical for column in columns if column.storey == 8)
 
 
-def test_an_unzoned_site_had_no_lateral_design():
-    assert design_for_zone("rc_frame", 5, "low", "unzoned", SLOVENIA) == design_frame(
-        "rc_frame", 5, "low"
-    )
+def test_only_eurocode_8_asks_for_lateral_design_at_an_unzoned_site():
+    assert designed("rc_frame", 5, "low", "unzoned") == design_frame("rc_frame", 5, "low")
+    least = design_frame("rc_frame", 5, "high", design_pga_g=0.05)
+    assert designed("rc_frame", 5, "high", "unzoned") == least
 
 
 @pytest.mark.parametrize(

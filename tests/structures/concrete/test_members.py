@@ -50,6 +50,10 @@ sections = st.builds(
 )
 
 
+def near_collapse_rotation(hinge):
+    return hinge.peak_rotation + 0.2 * (hinge.end_rotation - hinge.peak_rotation)
+
+
 def capacity(kind, section, span_m=1.5):
     stiffness = section.modulus_kpa * section.cracked_inertia_m4
     return hinges.hinge_capacity(kind, section, True, stiffness, span_m, span_m)
@@ -99,7 +103,7 @@ def test_eurocode_rotation():
 def test_a_beam_is_near_collapse_at_the_eurocode_rotation():
     beam = replace(COLUMN, axial_kn=0.0)
     hinge = capacity("beam", beam)
-    assert hinge.near_collapse_rotation == pytest.approx(hinges.eurocode_rotation(beam, True, 1.5))
+    assert near_collapse_rotation(hinge) == pytest.approx(hinges.eurocode_rotation(beam, True, 1.5))
     assert hinge.end_rotation == pytest.approx(3 * hinge.peak_rotation)
 
 
@@ -138,7 +142,7 @@ def test_a_wrap_makes_it_ductile():
     wrapped = capacity("column", replace(SPARSE_TIES, wrap_stress_mpa=2.5), 1.0)
     assert bare.shear_critical
     assert not wrapped.shear_critical
-    assert wrapped.near_collapse_rotation > 3 * bare.near_collapse_rotation
+    assert near_collapse_rotation(wrapped) > 3 * near_collapse_rotation(bare)
 
 
 @given(st.sampled_from(["column", "beam", "wall"]), sections, st.floats(0.2, 30))

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 
-from seisregion.core.countries import Country
 from seisregion.core.errors import InputError
-from seisregion.core.vocabulary import CODE_LEVELS, ZONES
+from seisregion.core.vocabulary import CODE_LEVELS
 from seisregion.structures.concrete.design.brief import CODES, DesignBrief, TooStrongError
 from seisregion.structures.concrete.design.frames import design_moment_frame
 from seisregion.structures.concrete.design.walls import design_wall_building
@@ -74,33 +73,6 @@ def design_frame(
         panels = {"thickness_m": _INFILL_THICKNESS_M, "opening_ratio": _INFILL_OPENINGS}
         infills.append(Infills.model_validate({"storeys": (first_infilled, storeys), **panels}))
     return model.model_copy(update={"name": name, "infills": tuple(infills)})
-
-
-def design_for_zone(
-    system: str,
-    storeys: int,
-    code_level: str,
-    zone: str,
-    country: Country,
-    *,
-    plan_m: tuple[float, float] | None = None,
-    storey_height_m: float | None = None,
-) -> FrameModel:
-    """Design for what a country's code asked in a zone; where unzoned, for gravity alone."""
-    _check_choice("zone", zone, ZONES)
-    zoned = ZONES.index(zone) - 1
-    forces = {"low": country.lateral_force_low, "moderate": country.lateral_force_moderate}
-    return design_frame(
-        system,
-        storeys,
-        code_level,
-        lateral_force=forces[code_level][zoned] if zoned >= 0 and code_level in forces else None,
-        design_pga_g=country.design_pga_high_g[zoned]
-        if zoned >= 0 and code_level == "high"
-        else None,
-        plan_m=plan_m,
-        storey_height_m=storey_height_m,
-    )
 
 
 def _action(code_level: str, lateral_force: float | None, design_pga_g: float | None) -> float:
