@@ -8,19 +8,14 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from seisregion import risk
-from seisregion.api.demo_town.inputs import (
-    BUILDINGS_FILE,
-    HAZARD_FOLDER,
-    SETTINGS_FILE,
-    write_inputs,
-)
 from seisregion.api.runs import PreparedJob, RunResult, make_run
 from seisregion.core.countries import find_country
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.hazard import open_hazard
 from seisregion.io.output import staged_folder
-from seisregion.regional.assessment.job import AssessmentJob, summary_totals
+from seisregion.regional.assessment.job import AssessmentJob
 from seisregion.regional.settings import Settings, load_settings
+from seisregion.regional.summary import AssessmentSummary
 from seisregion.vulnerability.classes import load_classes
 
 if TYPE_CHECKING:
@@ -30,8 +25,8 @@ INPUTS_FOLDER = "example_inputs"
 _STAGE = "Inventing a town"
 
 
-class Assessment(RunResult):
-    """The result of `assess`."""
+class Assessment(RunResult[AssessmentSummary]):
+    """The result of `assess`: each building's annual risk, in `buildings`, and its `summary`."""
 
 
 def assess(
@@ -50,10 +45,54 @@ def assess(
     max_return_period: float | None = None,
     progress: Progress = no_progress,
 ) -> Assessment:
-    """Assess a building layer under one or more hazard files.
+    """Rank the buildings of a layer by their risk of collapse, and the deaths that it would bring.
 
-    `config` is a settings file, or a dict with the same entries; the other options override it.
-    Without `out`, the run is kept in a temporary folder for as long as the result lives.
+    What the layer leaves out is inferred, and marked so. The results screen a stock of buildings,
+    and don't replace an engineer's assessment of any one.
+
+    Args:
+        buildings: A layer of buildings, as a file or a GeoDataFrame. Only their location is
+            required.
+        hazard: One or more hazard files or folders: rasters, tables, OpenQuake exports or a TOML
+            description.
+        out: The run folder to write. Default: a temporary one, which lasts as long as the result.
+        config: A TOML settings file, or a dict with its entries. The other options override it.
+            Default: none.
+        fragility: Your own curves (CSV, XLSX or NRML), picked by each row's taxonomy. Default: the
+            archetypes.
+        formats: Any of parquet, gpkg, csv, xlsx, map and report. Default: all that suit the layer's
+            size, or only parquet without `out`.
+        crs: The CRS of a layer that states none, such as "EPSG:3794". Default: the layer's own.
+        country: Whose seismic codes apply: slovenia, croatia, italy or europe. Default: slovenia.
+        workers: How many threads to use. Default: one for each core.
+        scheduler: The address of a dask cluster to run on. Default: this machine.
+        target: The tolerable rate of collapse, per year, or a name as for `tolerable_rate`.
+            Default: 1e-5.
+        max_return_period: No shaking exceeds the level of this return period, in years. Default:
+            unbounded.
+        progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
+
+    Returns:
+        An Assessment, with `buildings` (a GeoDataFrame), `summary`, `notes`, `folder` and `map()`.
+        Rates, deaths and losses are per year.
+
+    Raises:
+        InputError: A file or an option must be mended. Earlier results in `out` stay as they were.
+        AnalysisError: One of your own models could not be analysed, or a cluster's workers died.
+
+    Example:
+        >>> import seisregion
+        >>> import geopandas
+        >>> houses = geopandas.GeoDataFrame(
+        ...     {"id": ["old", "new"], "system": ["stone", "rc_wall"], "year": [1890, 2015]},
+        ...     geometry=geopandas.points_from_xy([14.50, 14.51], [46.05, 46.05], crs=4326),
+        ... )
+        >>> import pathlib, tempfile
+        >>> hazard = pathlib.Path(tempfile.mkdtemp(), "hazard.toml")
+        >>> _ = hazard.write_text('curves = [{im = "PGA", k0 = 6.4e-5, k = 2.9}]')
+        >>> result = seisregion.assess(houses, hazard)
+        >>> result.buildings.sort_values("collapse_rate").id.tolist()
+        ['new', 'old']
     """
     settings = load_settings(
         config,
@@ -68,10 +107,12 @@ def assess(
     )
     risk.check_target(settings.target)
     paths = [Path(hazard)] if isinstance(hazard, str | PathLike) else [Path(p) for p in hazard]
-    return make_run(buildings, lambda: _plan(paths, settings), settings, out, progress, Assessment)
+    return make_run(
+        buildings, lambda: _prepare(paths, settings), settings, out, progress, Assessment
+    )
 
 
-def _plan(paths: list[Path], settings: Settings) -> PreparedJob:
+def _prepare(paths: list[Path], settings: Settings) -> PreparedJob:
     hazard = open_hazard(paths, settings)
     classes = load_classes(settings, hazard.measures, find_country(settings.country))
     job = AssessmentJob(hazard, classes, settings)
@@ -83,29 +124,41 @@ def _plan(paths: list[Path], settings: Settings) -> PreparedJob:
         *classes.notes,
         Note("target", f"The tolerable risk is {risk.describe_target(settings.target)}."),
     ]
-
-    def summarise(sums: Mapping[str, Any]) -> dict[str, Any]:
-        return {"kind": "assessment", "hazard_measure": job.shown_measure} | summary_totals(sums)
-
-    return PreparedJob(job, classes.fragility, notes, summarise)
+    return PreparedJob(job, classes.fragility, notes)
 
 
 def demo(*, out: Path | str | None = None, progress: Progress = no_progress) -> Assessment:
-    """Invent a town and its hazard, save them in `out`/example_inputs, and assess them.
+    """Invent a town and its hazard, and assess them. It needs no input and no network.
 
-    Without `out`, the run is kept in a temporary folder for as long as the result lives.
+    Args:
+        out: The run folder to write, with the invented files in its `example_inputs`. Default: a
+            temporary one, which lasts as long as the result.
+        progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
+
+    Returns:
+        An Assessment, as from `assess`.
+
+    Raises:
+        InputError: `out` can't be written, or holds files that the results would replace.
+
+    Example:
+        >>> import seisregion
+        >>> seisregion.demo().summary["title"]
+        'Lindenford, an invented town'
     """
+    from seisregion.api.demo_town import inputs as town  # loads rasterio
+
     with ExitStack() as cleanup:
         parent = cleanup.enter_context(TemporaryDirectory()) if out is None else out
         inputs = Path(parent) / INPUTS_FOLDER
         progress(_STAGE, 0, 1)
         with staged_folder(inputs) as staging:
-            write_inputs(staging)
+            town.write_inputs(staging)
         progress(_STAGE, 1, 1)
         return assess(
-            inputs / BUILDINGS_FILE,
-            inputs / HAZARD_FOLDER,
-            config=inputs / SETTINGS_FILE,
+            inputs / town.BUILDINGS_FILE,
+            inputs / town.HAZARD_FOLDER,
+            config=inputs / town.SETTINGS_FILE,
             out=out,
             progress=progress,
         )

@@ -5,14 +5,16 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from seisregion import risk
 from seisregion.core.errors import InputError
-from seisregion.core.notes import Note, Progress, merge_notes, no_progress
+from seisregion.core.notebook import html_table
+from seisregion.core.notes import Note, Progress, as_assumptions, merge_notes, no_progress
 from seisregion.io.output import staged_folder, write_json
 from seisregion.io.toml import check, read_toml
 from seisregion.reliability.partial_factors import (
+    CalibrationSummary,
     PartialFactorCase,
     calibrate_factors,
     indices_of,
@@ -31,7 +33,7 @@ _Path = str | PathLike[str]
 class Calibration:
     """The result of `calibrate`. `summary` is what `calibration.json` holds."""
 
-    summary: dict[str, Any]
+    summary: CalibrationSummary
     notes: tuple[Note, ...]
     folder: Path | None = None
 
@@ -50,6 +52,15 @@ class Calibration:
         """The same with the calibrated factors."""
         return self.summary["index_after"]
 
+    def __repr__(self) -> str:
+        factors = ", ".join(f"{name} {factor:.2f}" for name, factor in self.factors.items())
+        return f"<Calibration to an index of {self.summary['target_index']:.2f}: {factors}>"
+
+    def _repr_html_(self) -> str:
+        before = self.summary["factors_before"]
+        rows = ({"factor": k, "now": before[k], "calibrated": v} for k, v in self.factors.items())
+        return html_table(self, rows)
+
 
 def calibrate(
     file: _Path | Mapping[str, Any] | None = None,
@@ -61,12 +72,45 @@ def calibrate(
     out: _Path | None = None,
     progress: Progress = no_progress,
 ) -> Calibration:
-    """Find the factors that bring a set of designs closest to a target reliability index.
+    """Find the code factors that bring a set of designs closest to a target reliability index.
 
-    `file` is a calibration file, or a dict with the same entries. Given a site's hazard instead,
-    as `file` or as `hazard`, it finds the factor on the design acceleration of new frames.
-    `target` is an annual rate or a model's name, and replaces the file's `target_index`.
-    With `out`, `calibration.json` and `report.html` are written there.
+    A calibration file gives a member's partial factors. A site's hazard gives the factor on the
+    design acceleration of new frames.
+
+    Args:
+        file: A calibration file, a dict with its entries, or a site's hazard. Default: none, with
+            `hazard`.
+        hazard: Hazard files or folders. Default: the file's, if any.
+        site: Longitude and latitude in degrees, where the hazard varies. Default: the file's, if
+            any.
+        soil: The Eurocode 8 ground type, A to E. Default: the file's, or B.
+        target: A rate of failure, per year, or a name as for `tolerable_rate`. Default: the file's
+            `target_index`, or 1e-5 for frames.
+        out: A folder for `calibration.json` and `report.html`. Default: nothing is written.
+        progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
+
+    Returns:
+        A Calibration, with `factors`, `index_before` and `index_after` for each design situation,
+        `summary`, `notes` and `folder`.
+
+    Raises:
+        InputError: The file, the hazard or an option must be mended.
+        AnalysisError: FORM found no design point, or a frame could not be analysed.
+
+    Example:
+        >>> import seisregion
+        >>> def variable(distribution, cov, fractile):
+        ...     return dict(distribution=distribution, cov=cov, characteristic=1, fractile=fractile)
+        >>> beam = {
+        ...     "target_index": 3.8,
+        ...     "permanent_shares": [0.2, 0.5, 0.8],
+        ...     "resistance": variable("lognormal", 0.2, 0.05),
+        ...     "permanent": variable("normal", 0.05, 0.5),
+        ...     "variable": variable("gumbel", 0.4, 0.98),
+        ...     "factors": {"material": 1.3, "permanent": 1.35, "variable": 1.5},
+        ... }
+        >>> [round(index, 1) for index in seisregion.calibrate(beam).index_after]
+        [3.7, 3.9, 3.8]
     """
     entries, source = _entries(file)
     if hazard:
@@ -142,7 +186,8 @@ def _result(
         summary[f"objective_{stage}"] = float(objective(indices, weights, case.target_index))
         summary[f"index_{stage}"] = indices.tolist()
     merged = merge_notes(notes)
-    return Calibration(summary | {"assumptions": [asdict(note) for note in merged]}, merged)
+    summary["assumptions"] = as_assumptions(merged)
+    return Calibration(cast(CalibrationSummary, summary), merged)
 
 
 def _partial_factors(case: PartialFactorCase) -> Calibration:

@@ -4,10 +4,18 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NotRequired, TypedDict, cast
 
 from seisregion.core.errors import InputError
-from seisregion.core.notes import Note, Progress, merge_notes, no_progress
+from seisregion.core.notebook import html_table
+from seisregion.core.notes import (
+    Assumption,
+    Note,
+    Progress,
+    as_assumptions,
+    merge_notes,
+    no_progress,
+)
 from seisregion.core.vocabulary import SOILS, STATES, measure_period_s, normal_measure
 from seisregion.ground_motion import LargestEarthquake, RecordSuite, SpectrumChoice, read_records
 from seisregion.hazard import open_hazard
@@ -24,11 +32,79 @@ LONGEST_PERIOD_S = 10.0
 _USUAL_SOIL = "B"
 
 
+class StateSummary(TypedDict):
+    """One damage state. The rate needs a hazard, and the test of the fit an IDA."""
+
+    median_g: float
+    beta: float
+    lower_bound_g: float
+    roof_displacement_m: float
+    annual_rate: NotRequired[float]
+    fitted_beta: NotRequired[float]
+    ks_statistic: NotRequired[float | None]
+    ks_p_value: NotRequired[float | None]
+    capacities_g: NotRequired[list[float]]
+
+
+class OscillatorSummary(TypedDict):
+    """The equivalent oscillator, and the corners of its backbone."""
+
+    period_s: float
+    mass_t: float
+    participation: float
+    displacements_m: list[float]
+    forces_kn: list[float]
+
+
+class RecordsSummary(TypedDict):
+    """The ground motions of an analysis."""
+
+    description: str
+    names: list[str]
+
+
+class DriftSummary(TypedDict):
+    """The regression D = a·intensity^b, the demand and capacity factors, and their checks."""
+
+    a: float
+    b: float
+    sigma_r: float
+    sigma_u: float
+    k: float
+    gamma: float
+    gamma_a: float
+    phi: float
+    checks: list[dict[str, Any]]  # the fields of DriftCheck
+
+
+class FragilitySummary(TypedDict):
+    """What `fragility.json` holds."""
+
+    format_version: int
+    name: str
+    method: str
+    fit: str
+    direction: str
+    load_pattern: str
+    period_s: float
+    base_shear_kn: float
+    weight_kn: float
+    near_collapse_displacement_m: float
+    im: str
+    states: dict[str, StateSummary]
+    oscillator: OscillatorSummary
+    assumptions: list[Assumption]
+    records: NotRequired[RecordsSummary]
+    stripes: NotRequired[list[dict[str, float]]]  # level_g, and counts of records by state
+    upper_bound_g: NotRequired[float]
+    drift: NotRequired[DriftSummary]
+
+
 @dataclass(frozen=True, eq=False)
 class FragilityResult:
     """One model's fragility. `summary` is what `fragility.json` holds."""
 
-    summary: dict[str, Any]
+    summary: FragilitySummary
     study: FragilityStudy
     notes: tuple[Note, ...]
     folder: Path | None
@@ -47,6 +123,16 @@ class FragilityResult:
     def period_s(self) -> float:
         """A frame's first period, or the oscillator's for masonry."""
         return self.study.capacity.period_s
+
+    def __repr__(self) -> str:
+        collapse = self.study.curves[-1]
+        return (
+            f"<Fragility of {self.study.model.name!r}: collapse at a median {self.im} of "
+            f"{collapse.median_g:.3g} g, β {collapse.beta:.2f}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return html_table(self, ({"state": name} | vars(c) for name, c in self.states.items()))
 
 
 def fragility(
@@ -73,13 +159,53 @@ def fragility(
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> FragilityResult:
-    """Find a model's fragility curves, in its weaker direction unless `direction` is x or y.
+    """Analyse a structural model, and find its fragility curves for the four damage states.
 
-    `method` is n2, ida, stripes or frame-ida; `fit` is plain or truncated. `records` is a folder
-    of your own; `spectrum` (eurocode or conditional) selects `count` of them, or simulates some.
-    A `hazard`, with its `site` as (lon, lat), sets the measure and gives annual rates.
-    `largest_earthquake`, as (magnitude, km), bounds the shaking at `deviations` above its median.
-    With `out`, `fragility.json` and `report.html` are written there.
+    Args:
+        model: A model file, or the `model` of a redesign.
+        out: A folder for `fragility.json` and `report.html`. Default: nothing is written.
+        direction: x or y. Default: the weaker of the two.
+        method: n2 (a spectrum), ida (an oscillator), or stripes or frame-ida (the whole structure,
+            far slower). Default: ida.
+        fit: plain, or truncated at the least capacity. Default: plain.
+        measure: The curves' intensity measure, such as "PGA" or "SA(0.3)". Default: the hazard's
+            that suits best, or else SA at the building's period.
+        hazard: Hazard files or folders, which give annual rates. Default: none.
+        site: Longitude and latitude in degrees, where the hazard varies. Default: none.
+        soil: The Eurocode 8 ground type, A to E. Default: B for spectra, and the hazard as it is
+            given.
+        largest_earthquake: A magnitude and a distance in km, which bound the shaking. Default:
+            unbounded.
+        deviations: How many standard deviations above that earthquake's median the bound lies.
+            Default: 3.
+        records: A folder of your own ground-motion records. Default: simulated ones.
+        spectrum: eurocode or conditional, to select or simulate records for that target spectrum.
+            Default: none.
+        count: How many records to use. Default: all, or 20 simulated ones on the whole structure.
+        magnitude: The moment magnitude, for a conditional spectrum. Default: none.
+        distance_km: The distance to the rupture, in km, for a conditional spectrum. Default: none.
+        epsilon: Standard deviations above the median, for a conditional spectrum. Default: none.
+        ground_motion_model: akkar_bommer_2010, bindi_2011 or sabetta_pugliese_1996. Default: the
+            first.
+        mechanism: normal, reverse or strike_slip. Default: unknown.
+        workers: How many analyses to run at once. Default: one for each core.
+        progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
+
+    Returns:
+        A FragilityResult, with `period_s`, the measure `im`, `states` (each with `median_g`, `beta`
+        and `probability(level_g)`), `summary`, `notes` and `folder`.
+
+    Raises:
+        InputError: The model, the records or an option must be mended.
+        AnalysisError: OpenSees is missing, crashed or stalled.
+
+    Example:
+        >>> import seisregion
+        >>> import tempfile
+        >>> models = seisregion.library("model", only="rc_frame-3-none", out=tempfile.mkdtemp())
+        >>> curves = seisregion.fragility(models.folder / "rc_frame-3-none.toml", measure="PGA")
+        >>> curves.states["slight"].median_g < curves.states["collapse"].median_g
+        True
     """
     _check_options(fit, direction, workers, site is not None and not hazard)
     of_spectrum: list[object] = [magnitude, distance_km, epsilon]
@@ -158,9 +284,14 @@ def _checked_measure(measure: str) -> str:
     return normal_measure(measure)
 
 
-def _state_summary(study: FragilityStudy, state: int) -> dict[str, Any]:
-    entry = asdict(study.curves[state])
-    entry["roof_displacement_m"] = float(study.capacity.state_displacements_m[state])
+def _state_summary(study: FragilityStudy, state: int) -> StateSummary:
+    curve = study.curves[state]
+    entry = StateSummary(
+        median_g=curve.median_g,
+        beta=curve.beta,
+        lower_bound_g=curve.lower_bound_g,
+        roof_displacement_m=float(study.capacity.state_displacements_m[state]),
+    )
     if study.annual_rates:
         entry["annual_rate"] = study.annual_rates[state]
     if study.capacities_g is not None:
@@ -173,21 +304,23 @@ def _state_summary(study: FragilityStudy, state: int) -> dict[str, Any]:
     return entry
 
 
-def _drift_summary(drift: DriftAssessment) -> dict[str, Any]:
+def _drift_summary(drift: DriftAssessment) -> DriftSummary:
     return {
         "a": drift.regression.a,
         "b": drift.regression.b,
         "sigma_r": drift.regression.sigma,
         "sigma_u": drift.uncertainty,
         "k": drift.slope,
-        **asdict(drift.factors),
+        "gamma": drift.factors.gamma,
+        "gamma_a": drift.factors.gamma_a,
+        "phi": drift.factors.phi,
         "checks": [asdict(check) | {"passed": check.passed} for check in drift.checks],
     }
 
 
-def _summary(study: FragilityStudy, fit: str) -> dict[str, Any]:
+def _summary(study: FragilityStudy, fit: str) -> FragilitySummary:
     capacity, oscillator = study.capacity, study.capacity.oscillator
-    summary: dict[str, Any] = {
+    summary: FragilitySummary = {
         "format_version": FORMAT_VERSION,
         "name": study.model.name,
         "method": study.method,
@@ -207,6 +340,7 @@ def _summary(study: FragilityStudy, fit: str) -> dict[str, Any]:
             "displacements_m": oscillator.corner_m.tolist(),
             "forces_kn": oscillator.corner_kn.tolist(),
         },
+        "assumptions": as_assumptions(study.notes),
     }
     if study.analysis is not None:
         suite = study.analysis.suite
@@ -224,5 +358,4 @@ def _summary(study: FragilityStudy, fit: str) -> dict[str, Any]:
         summary["upper_bound_g"] = study.upper_bound_g
     if study.drift is not None:
         summary["drift"] = _drift_summary(study.drift)
-    summary["assumptions"] = [asdict(note) for note in study.notes]
     return summary

@@ -15,6 +15,7 @@ from dask import delayed
 from seisregion import exposure
 from seisregion.core.countries import find_country
 from seisregion.core.errors import InputError
+from seisregion.core.notebook import html_table
 from seisregion.core.notes import Note, Progress, merge_notes, no_progress
 from seisregion.core.vocabulary import OK, STATUSES
 from seisregion.exposure.attributes.columns import Unmatched
@@ -72,6 +73,16 @@ class Inspection:
     folder: Path | None
     settings_file: Path | None
 
+    def __repr__(self) -> str:
+        return (
+            f"<Inspection of {self.name!r}: {self.status_counts.get('ok', 0):,} of {self.rows:,} "
+            f"rows usable, {len(self.unmatched):,} unmatched values>"
+        )
+
+    def _repr_html_(self) -> str:
+        rows = (vars(each) | {"columns": ", ".join(each.columns)} for each in self.attributes)
+        return html_table(self, rows)
+
 
 def inspect(
     buildings: "Path | str | GeoDataFrame",
@@ -86,7 +97,36 @@ def inspect(
 ) -> Inspection:
     """Read a layer as `assess` would, and report what was recognised and what is missing.
 
-    With `out`, write a settings file there; one that the user has edited is never replaced.
+    Args:
+        buildings: A layer of buildings, as a file or a GeoDataFrame. Only their location is
+            required.
+        hazard: Hazard files or folders, to check that they cover the layer. Default: none.
+        out: A folder for a settings file to edit. One that you have edited is never replaced.
+            Default: nothing is written.
+        config: A TOML settings file, or a dict with its entries. Default: none.
+        crs: The CRS of a layer that states none, such as "EPSG:3794". Default: the layer's own.
+        country: Whose seismic codes apply, as for `assess`. Default: slovenia.
+        fragility: Your own curves, if the layer's taxonomy is the key to them. Default: the
+            archetypes.
+        progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
+
+    Returns:
+        An Inspection, with the number of `rows`, the `attributes` and their columns, the
+        `unmatched` values, `status_counts`, `notes`, `folder` and `settings_file`.
+
+    Raises:
+        InputError: The layer, the hazard or an option must be mended.
+
+    Example:
+        >>> import seisregion
+        >>> import geopandas
+        >>> houses = geopandas.GeoDataFrame(
+        ...     {"id": ["old", "new"], "system": ["stone", "rc_wall"], "year": [1890, 2015]},
+        ...     geometry=geopandas.points_from_xy([14.50, 14.51], [46.05, 46.05], crs=4326),
+        ... )
+        >>> found = seisregion.inspect(houses)
+        >>> [attribute.name for attribute in found.attributes if attribute.columns]
+        ['id', 'system', 'year']
     """
     settings = load_settings(config, crs=crs, country=country, fragility=fragility)
     paths = [hazard] if isinstance(hazard, str | PathLike) else list(hazard or ())

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import AnalysisError, InputError
+from seisregion.core.notebook import html_table
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.core.vocabulary import STATES, normal_measure
 from seisregion.io.csv_writer import write_csv
@@ -57,6 +58,13 @@ class LibraryResult:
         """One row for each archetype, with the median and dispersion of each state."""
         return self._table.to_pandas()
 
+    def __repr__(self) -> str:
+        return f"<Library of {self._table.num_rows:,} archetypes, {len(self.failures):,} failed>"
+
+    def _repr_html_(self) -> str:
+        names = ["archetype", "imt", *(f"{state}_median_g" for state in STATES), "collapse_beta"]
+        return html_table(self, self._table.select(names).to_pylist())
+
 
 def library(
     action: str = "list",
@@ -69,12 +77,32 @@ def library(
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> LibraryResult:
-    """Work with the archetypes whose names match `only`, such as "masonry_stone-*"; or with all.
+    """List the archetypes, build their curves again, or export their curves or their models.
 
-    "list" reads their curves, each in the one of `measures` with the least dispersion. "build"
-    derives them again from their models, and writes library.npz. "export" writes the curves as
-    fragility.xml (NRML) and fragility.csv. "model" writes each one's model file. `source` is a
-    library built earlier; the shipped one by default.
+    Args:
+        action: "list" reads the curves; "build" derives them again, as library.npz; "export" writes
+            fragility.xml (NRML) and fragility.csv; "model" writes model files. Default: "list".
+        only: Names or patterns of archetypes, such as "masonry_stone-*". Default: all.
+        measures: The intensity measures on offer. Each archetype takes the one that suits it best.
+            Default: PGA, SA(0.3), SA(0.6) and SA(1.0).
+        source: A library built earlier. Default: the shipped one.
+        out: The folder to write to. Default: nothing is written.
+        workers: How many analyses to run at once, in a build. Default: one for each core.
+        scheduler: The address of a dask cluster to build on. Default: this machine.
+        progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
+
+    Returns:
+        A LibraryResult, with `archetypes` (a DataFrame with each state's median in g and β),
+        `failures`, `notes` and `folder`.
+
+    Raises:
+        InputError: No archetype matches, or the library or an option must be mended.
+        AnalysisError: No archetype of a build could be analysed.
+
+    Example:
+        >>> import seisregion
+        >>> seisregion.library(only="masonry_stone-2-*-timber").archetypes.archetype.tolist()
+        ['masonry_stone-2-none-timber', 'masonry_stone-2-low-timber']
     """
     if action not in ACTIONS:
         raise InputError(f"The library has no action {action!r}. Use {', '.join(ACTIONS)}.")

@@ -1,19 +1,20 @@
 """`prioritise`: spend a retrofit budget where it does most good."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from seisregion.core.notes import Note, Progress, no_progress
+from seisregion.core.notebook import MOST_ROWS, html_table
+from seisregion.core.notes import Note, Progress, as_assumptions, no_progress
 from seisregion.io.csv_writer import write_csv
 from seisregion.io.output import refuse_to_replace, staged_folder, write_json
 from seisregion.regional.run_folder import open_run, require_models
 from seisregion.retrofit.costs import Costs, costs_toml, load_costs
 from seisregion.retrofit.portfolio.objective import read_objective
 from seisregion.retrofit.portfolio.options import retrofit_options
-from seisregion.retrofit.portfolio.programme import Programme, plan_programme
+from seisregion.retrofit.portfolio.programme import Programme, ProgrammeSummary, plan_programme
 from seisregion.vulnerability.classes import retrofit_levels
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ FILES = ("priorities.json", "priorities.csv", "report.html", "map.html", "costs.
 class PrioritiseResult:
     """A retrofit programme. `summary` is what `priorities.json` holds."""
 
-    summary: dict[str, Any]
+    summary: ProgrammeSummary
     notes: tuple[Note, ...]
     folder: Path | None
     _programme: Programme
@@ -51,6 +52,10 @@ class PrioritiseResult:
             f"saving {totals['annual_deaths_avoided']:.2g} lives a year>"
         )
 
+    def _repr_html_(self) -> str:
+        names = ["priority", "id", "measure", "cost", "annual_deaths_before", "annual_deaths_after"]
+        return html_table(self, self._programme.table.select(names)[: MOST_ROWS + 1].to_pylist())
+
 
 def prioritise(
     run: str | PathLike[str],
@@ -63,11 +68,31 @@ def prioritise(
     out: str | PathLike[str] | None = None,
     progress: Progress = no_progress,
 ) -> PrioritiseResult:
-    """Pick at most one retrofit level for each building of an assessment, within a budget.
+    """Spend a retrofit budget where it does most good, with at most one level of work a building.
 
-    `objective` is lives, losses, or target (most buildings brought under theirs). `weights`
-    counts a use several times, as in `{"school": 3}`; all buildings of the uses in `require`
-    get a retrofit. With `out`, the list, a map and a report are written there.
+    Args:
+        run: The folder that `assess` wrote, or its result.
+        budget: The money to spend, in the currency of the costs: a number, or text such as "2.5M".
+        objective: lives, losses, or target (most buildings brought under theirs). Default: lives.
+        weights: How many times a use counts, as in {"school": 3} or "school=3". Default: each once.
+        require: The uses whose buildings must all be strengthened. Default: none.
+        costs: A TOML file of unit costs. Default: assumed prices in euros.
+        out: A folder for the list, a map and a report. Default: nothing is written.
+        progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
+
+    Returns:
+        A PrioritiseResult, with `priorities` (a DataFrame, best first), `summary`, `notes`,
+        `folder` and `map()`.
+
+    Raises:
+        InputError: The run has no annual risk or no structural models, the required buildings cost
+            more than the budget, or an option must be mended.
+
+    Example:
+        >>> import seisregion
+        >>> plan = seisregion.prioritise(seisregion.demo(), budget="5M", weights={"school": 3})
+        >>> 4.9e6 < plan.summary["totals"]["cost"] <= 5e6
+        True
     """
     goal, prices = read_objective(budget, objective, weights, require), load_costs(costs)
     stored = open_run(Path(run))
@@ -105,7 +130,7 @@ def _write(programme: Programme, folder: Path, progress: Progress) -> None:
     progress("Drawing the map and the report", 1, 1)
 
 
-def _summary(programme: Programme) -> dict[str, Any]:
+def _summary(programme: Programme) -> ProgrammeSummary:
     return {
         "format_version": FORMAT_VERSION,
         "run": str(programme.run.folder),
@@ -117,5 +142,5 @@ def _summary(programme: Programme) -> dict[str, Any]:
         "totals": programme.totals(programme.chosen),
         "gap": programme.gap,
         "worst_first": programme.totals(programme.worst_first),
-        "assumptions": [asdict(note) for note in programme.notes],
+        "assumptions": as_assumptions(programme.notes),
     }

@@ -1,19 +1,31 @@
 """`redesign`: strengthen one building until its collapse rate meets a target."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
+from inspect import signature
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import ParamSpec
 
 from seisregion.core.errors import InputError
+from seisregion.core.notebook import html_table
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.ground_motion import RecordSuite, read_records
 from seisregion.hazard import open_hazard
 from seisregion.io.output import refuse_to_replace, staged_folder
+from seisregion.io.toml import check
 from seisregion.regional.run_folder import open_run
 from seisregion.retrofit.costs import Costs, load_costs
 from seisregion.retrofit.redesign.building import RedesignCase, case_from_run
-from seisregion.retrofit.redesign.outcome import FILES, Redesign, redesign_summary, write_redesign
+from seisregion.retrofit.redesign.outcome import (
+    FILES,
+    Iteration,
+    Redesign,
+    RedesignSummary,
+    redesign_summary,
+    write_redesign,
+)
 from seisregion.retrofit.redesign.settings import (
     RedesignSettings,
     Steps,
@@ -24,13 +36,14 @@ from seisregion.retrofit.redesign.study import redesign_building
 from seisregion.structures import Model, read_model
 
 _Path = str | PathLike[str]
+_P = ParamSpec("_P")
 
 
 @dataclass(frozen=True, eq=False)
 class RedesignResult:
     """One building's redesign. `summary` is what `redesign.json` holds."""
 
-    summary: dict[str, Any]
+    summary: RedesignSummary
     model: Model
     notes: tuple[Note, ...]
     folder: Path | None
@@ -47,7 +60,7 @@ class RedesignResult:
         return self._study.target_met
 
     @property
-    def iterations(self) -> list[dict[str, Any]]:
+    def iterations(self) -> list[Iteration]:
         """The figures of each design, starting with the building as it stands."""
         return list(self.summary["iterations"])
 
@@ -58,7 +71,28 @@ class RedesignResult:
             f"{last.cost:,.0f}; target {'met' if self.target_met else 'not met'}>"
         )
 
+    def _repr_html_(self) -> str:
+        rows = (
+            {"measures": "; ".join(each["measures"]) or "none", "im": each["im"]}
+            | {name: each[name] for name in ("median_g", "collapse_rate", "cost")}
+            for each in self.iterations
+        )
+        return html_table(self, rows)
 
+
+def _naming_unknown_options(function: Callable[_P, RedesignResult]) -> Callable[_P, RedesignResult]:
+    """A misspelt option is an InputError with the nearest name, as it is in a `config` file."""
+    known = signature(function).parameters
+
+    @wraps(function)
+    def checked(*args: _P.args, **options: _P.kwargs) -> RedesignResult:
+        check({k: v for k, v in options.items() if k not in known}, RedesignSettings, "Options")
+        return function(*args, **options)
+
+    return checked
+
+
+@_naming_unknown_options
 def redesign(
     source: _Path | Model,
     *,
@@ -72,15 +106,100 @@ def redesign(
     costs: _Path | Costs | None = None,
     config: _Path | None = None,
     out: _Path | None = None,
+    standing: bool | None = None,
+    occupants: float | None = None,
+    use: str | None = None,
+    collapse_cost: float | None = None,
+    full_ida: bool | None = None,
+    drift_limit: float | None = None,
+    site: tuple[float, float] | None = None,
+    soil: str | None = None,
+    measure: str | None = None,
+    lower_bound: bool | None = None,
+    upper_bound_g: float | None = None,
+    max_return_period: float | None = None,
+    spectrum: str | None = None,
+    count: int | None = None,
+    magnitude: float | None = None,
+    distance_km: float | None = None,
+    epsilon: float | None = None,
+    ground_motion_model: str | None = None,
+    mechanism: str | None = None,
+    workers: int | None = None,
+    format_version: int | None = None,
     progress: Progress = no_progress,
-    **options: Any,
 ) -> RedesignResult:
-    """Redesign a model under a `hazard`, or the `building` with this id in a run.
+    """Strengthen one building, step by step, until its rate of collapse meets a target.
 
-    `target` is an annual collapse rate or the name of a model: by default the run's, or 1e-5.
-    `steps` replaces the search: a file, or a list such as `[{"measure": "jacket"}]`.
-    `options` are the other entries of a `config` file, such as `standing`, `site` or `spectrum`.
-    With `out`, the report, `redesign.json` and the last design, `model.toml`, are written there.
+    It is a study of options, and no design to build from.
+
+    Args:
+        source: A model file, which needs a `hazard`; or the folder or result of `assess`, which
+            needs a `building`.
+        hazard: Hazard files or folders, for a model file. Default: none.
+        building: The id of a building in the run. Default: none.
+        target: The tolerable rate of collapse, per year; a name as for `tolerable_rate`; or
+            iso2394_cost. Default: 1e-5.
+        verify: Whether to check the last design on the whole structure, under seven records.
+            Default: False.
+        direction: x or y. Default: both.
+        steps: Your own steps in place of the search: a file, or a list such as [{"measure":
+            "jacket"}]. Default: search.
+        costs: A TOML file of unit costs. Default: assumed prices in euros.
+        config: A TOML file of these options, such as an earlier `options.toml`. The others override
+            it. Default: none.
+        out: A folder for the report, `redesign.json` and the last design, `model.toml`. Default:
+            nothing is written.
+        standing: Whether a frame is already built; if not, its members can change freely. Default:
+            told from the model.
+        occupants: The people inside at peak, for a target that counts them. Default: the run's.
+        use: Such as "school", for a target that goes by use. Default: the run's.
+        collapse_cost: What one collapse costs with its deaths, in the currency of the costs, for
+            iso2394_cost. Default: the run's.
+        full_ida: Whether to verify, and settle a close call by IDA of the whole structure, which is
+            slow. Default: False.
+        drift_limit: The storey drift allowed in a frequent earthquake, as a ratio. Default: 0.005.
+        site: Longitude and latitude in degrees, where the hazard varies. Default: none.
+        soil: The Eurocode 8 ground type, A to E. Default: B for spectra, and the hazard as it is
+            given.
+        measure: The hazard's intensity measure to use, such as "SA(1.0)". Default: the one that
+            suits best.
+        lower_bound: Whether nothing collapses below the least capacity among the records. Default:
+            False.
+        upper_bound_g: No shaking exceeds this level, in g. Default: unbounded.
+        max_return_period: No shaking exceeds the level of this return period, in years. Default:
+            unbounded.
+        records: A folder of your own ground-motion records. Default: simulated ones.
+        spectrum: eurocode or conditional, to select or simulate records for that target spectrum.
+            Default: none.
+        count: How many records to select for the `spectrum`. Default: all simulated ones, or
+            about half of your own.
+        magnitude: The moment magnitude, for a conditional spectrum. Default: none.
+        distance_km: The distance to the rupture, in km, for a conditional spectrum. Default: none.
+        epsilon: Standard deviations above the median, for a conditional spectrum. Default: none.
+        ground_motion_model: akkar_bommer_2010, bindi_2011 or sabetta_pugliese_1996. Default: the
+            first.
+        mechanism: normal, reverse or strike_slip. Default: unknown.
+        workers: How many analyses to run at once. Default: one for each core.
+        format_version: As in `options.toml`, so that its entries can be passed as keywords.
+            Default: 1.
+        progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
+
+    Returns:
+        A RedesignResult, with `iterations` (the figures of each design, the first as it stands),
+        `target_rate`, `target_met`, the last `model`, `summary`, `notes` and `folder`.
+
+    Raises:
+        InputError: The building has no structural model, or a file, a step or an option must be
+            mended.
+        AnalysisError: OpenSees is missing, or crashed or stalled on the building as it stands.
+
+    Example:
+        >>> import seisregion
+        >>> steps = [{"measure": "ties"}, {"measure": "grouting"}]
+        >>> result = seisregion.redesign(seisregion.demo(), building="B0003", steps=steps)
+        >>> result.iterations[-1]["collapse_rate"] < result.iterations[0]["collapse_rate"]
+        True
     """
     settings = load_redesign_settings(
         config,
@@ -90,7 +209,27 @@ def redesign(
         direction=direction,
         records=None if isinstance(records, RecordSuite) else records,
         costs=None if isinstance(costs, Costs) else costs,
-        **options,
+        standing=standing,
+        occupants=occupants,
+        use=use,
+        collapse_cost=collapse_cost,
+        full_ida=full_ida,
+        drift_limit=drift_limit,
+        site=site,
+        soil=soil,
+        measure=measure,
+        lower_bound=lower_bound,
+        upper_bound_g=upper_bound_g,
+        max_return_period=max_return_period,
+        spectrum=spectrum,
+        count=count,
+        magnitude=magnitude,
+        distance_km=distance_km,
+        epsilon=epsilon,
+        ground_motion_model=ground_motion_model,
+        mechanism=mechanism,
+        workers=workers,
+        format_version=format_version,
     )
     plan = None if steps is None else read_steps(steps)
     prices = costs if isinstance(costs, Costs) else load_costs(settings.costs)

@@ -2,19 +2,20 @@
 
 import shutil
 import weakref
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from tempfile import mkdtemp
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import pyarrow as pa
 
 from seisregion import consequences
 from seisregion.core.countries import DEFAULT_COUNTRY
 from seisregion.core.curves import FragilitySet
-from seisregion.core.notes import Note, Progress, merge_notes
+from seisregion.core.notebook import html_table
+from seisregion.core.notes import Note, Progress, as_assumptions, merge_notes
 from seisregion.io.csv_writer import write_csv
 from seisregion.io.output import SUMMARY, staged_folder, write_json
 from seisregion.regional.cluster import dask_session
@@ -22,6 +23,7 @@ from seisregion.regional.pipeline import Job, run_job
 from seisregion.regional.risk_inputs import RISK_INPUTS, write_fragility
 from seisregion.regional.run_folder import DISTRICT_TABLE, FILE_OF_FORMAT, RUN_FILES, Run, open_run
 from seisregion.regional.settings import Settings
+from seisregion.regional.summary import RunSummary
 
 if TYPE_CHECKING:
     import folium
@@ -37,6 +39,11 @@ _NO_COUNTRY = Note(
     f"No country was set, so the code years and building shares of {DEFAULT_COUNTRY.title()} "
     "were used. Set it with --country.",
 )
+_SHOWN_COLUMNS = {
+    "assessment": ("collapse_rate", "annual_deaths", "annual_loss"),
+    "scenario": ("p_collapse", "deaths", "injured", "loss"),
+}
+Summary = TypeVar("Summary", bound=RunSummary)
 _DRAWN_FORMATS = ("gpkg", "xlsx", "map", "report")
 
 
@@ -66,7 +73,7 @@ def write_outputs(run: Run, formats: Iterable[str]) -> tuple[Note, ...]:
     return tuple(notes)
 
 
-class RunResult:
+class RunResult(Generic[Summary]):
     """A run's buildings, summary and map."""
 
     def __init__(self, run: Run) -> None:
@@ -83,9 +90,9 @@ class RunResult:
         return self._run.buildings
 
     @property
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         """The content of `summary.json`."""
-        return self._run.summary
+        return cast(Summary, self._run.summary)
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -93,7 +100,13 @@ class RunResult:
         return self._run.notes
 
     def map(self, *, colour_by: str | None = None, basemap: bool = False) -> "folium.Map":
-        """The interactive map, which shows in a notebook."""
+        """The interactive map, which shows in a notebook and has `save(path)`.
+
+        Args:
+            colour_by: The first colouring, such as "collapse" or "deaths". Default: the more
+                telling of those two.
+            basemap: Whether to fetch background tiles from the web. Default: False.
+        """
         from seisregion.report.map.page import build_map
 
         return build_map(self._run, colour_by=colour_by, basemap=basemap)
@@ -104,6 +117,12 @@ class RunResult:
     def __repr__(self) -> str:
         return f"<{self._run.kind} of {self.summary['rows']:,} rows in {self.folder}>"
 
+    def _repr_html_(self) -> str:
+        names = ("rank", "id", "archetype", "assumed", *_SHOWN_COLUMNS[self._run.kind])
+        rows = ({name: row[name] for name in names} for row in self._run.summary["worst"])
+        invented = "The data is invented. " * self._run.summary["invented"]
+        return html_table(self, rows, f"{invented}These rows rank highest. {SCREENING}")
+
 
 @dataclass(frozen=True)
 class PreparedJob:
@@ -112,15 +131,14 @@ class PreparedJob:
     job: Job
     fragility: FragilitySet
     notes: Iterable[Note]
-    summarise: Callable[[Mapping[str, Any]], dict[str, Any]]  # from the summed totals; has `kind`
 
 
-Result = TypeVar("Result", bound=RunResult)
+Result = TypeVar("Result", bound=RunResult[Any])
 
 
 def make_run(
     buildings: "Path | str | GeoDataFrame",
-    plan_run: Callable[[], PreparedJob],
+    prepare: Callable[[], PreparedJob],
     settings: Settings,
     out: Path | str | None,
     progress: Progress,
@@ -128,16 +146,16 @@ def make_run(
 ) -> Result:
     """Run a job into `out`, which changes only if everything succeeds.
 
-    `plan_run` is called inside the dask session, since it may derive archetypes there.
+    `prepare` is called inside the dask session, since it may derive archetypes there.
     """
     if settings.formats is None and out is None:
         settings = settings.model_copy(update={"formats": ()})
     folder = Path(mkdtemp(prefix="seisregion-")) if out is None else Path(out)
     try:
         with dask_session(settings.workers, settings.scheduler):
-            plan = plan_run()
+            prepared = prepare()
             with staged_folder(folder, outdated=RUN_FILES) as staging:
-                _fill(staging, buildings, plan, settings, progress)
+                _fill(staging, buildings, prepared, settings, progress)
         result = result_type(open_run(folder))
     except BaseException:
         if out is None:
@@ -151,22 +169,22 @@ def make_run(
 def _fill(
     folder: Path,
     buildings: "Path | str | GeoDataFrame",
-    plan: PreparedJob,
+    prepared: PreparedJob,
     settings: Settings,
     progress: Progress,
 ) -> None:
-    outcome = run_job(buildings, plan.job, settings, folder, progress)
-    write_fragility(plan.fragility, folder)
+    outcome = run_job(buildings, prepared.job, settings, folder, progress)
+    write_fragility(prepared.fragility, folder)
     notes = [
         *outcome.notes,
         *([_NO_COUNTRY] if settings.country is None else []),
-        *plan.notes,
+        *prepared.notes,
         *consequences.assumptions(settings),
         SCREENING,
     ]
-    summary = {"format_version": None} | plan.summarise(outcome.totals) | outcome.summary
+    summary = outcome.summary
     summary["basis"] = sorted(path.name for path in (folder / RISK_INPUTS).iterdir())
-    if summary.get("districts"):
+    if summary["kind"] == "scenario" and summary["districts"]:
         write_csv(pa.Table.from_pylist(summary["districts"]), folder / DISTRICT_TABLE)
     _write_summary(folder, summary, notes)
 
@@ -180,16 +198,31 @@ def _fill(
         _write_summary(folder, summary, notes)
 
 
-def _write_summary(folder: Path, summary: dict[str, Any], notes: Iterable[Note]) -> None:
-    files = [name for name in RUN_FILES if name != SUMMARY and (folder / name).is_file()]
-    assumptions = [asdict(note) for note in merge_notes(notes)]
-    write_json(folder / SUMMARY, summary | {"assumptions": assumptions, "files": files})
+def _write_summary(folder: Path, summary: RunSummary, notes: Iterable[Note]) -> None:
+    summary["assumptions"] = as_assumptions(merge_notes(notes))
+    summary["files"] = [name for name in RUN_FILES if name != SUMMARY and (folder / name).is_file()]
+    write_json(folder / SUMMARY, summary)
 
 
-def map(run: str | PathLike[str], *, basemap: bool = False) -> RunResult:
-    """Write `map.html` in a run folder anew, and return the run.
+def map(run: str | PathLike[str], *, basemap: bool = False) -> RunResult[RunSummary]:
+    """Draw `map.html` anew in a run folder, from its stored figures.
 
-    With `basemap`, the page fetches background tiles from the web when it is opened.
+    Args:
+        run: The folder that `assess` or `scenario` wrote, or their result.
+        basemap: Whether the page fetches background tiles from the web when it is opened. Default:
+            False.
+
+    Returns:
+        The run, with `buildings`, `summary`, `notes`, `folder` and `map()`.
+
+    Raises:
+        InputError: The folder holds no whole run, or one from a newer seisregion.
+
+    Example:
+        >>> import seisregion
+        >>> run = seisregion.demo()
+        >>> (seisregion.map(run).folder / "map.html").exists()
+        True
     """
     from seisregion.report.map.page import build_map, save_map
 

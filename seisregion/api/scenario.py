@@ -15,11 +15,10 @@ from seisregion.hazard import Shaking, open_shaking
 from seisregion.regional.scenario.earthquake import Earthquake, model_earthquake
 from seisregion.regional.scenario.job import (
     ScenarioJob,
-    describe_time,
     read_event_time,
-    summary_totals,
 )
 from seisregion.regional.settings import Settings, load_settings
+from seisregion.regional.summary import ScenarioSummary
 from seisregion.vulnerability.classes import load_classes
 
 if TYPE_CHECKING:
@@ -38,8 +37,8 @@ _SHAKING_ONLY = Note(
 )
 
 
-class Scenario(RunResult):
-    """The result of `scenario`."""
+class Scenario(RunResult[ScenarioSummary]):
+    """The result of `scenario`: each building's damage, in `buildings`, and its `summary`."""
 
 
 def scenario(
@@ -63,10 +62,55 @@ def scenario(
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Scenario:
-    """Work out one earthquake, from files of `shaking` or from a magnitude and an epicentre.
+    """Work out the damage, casualties and loss in one earthquake, for every building of a layer.
 
-    `epicentre` is a longitude and a latitude, `strike` is in degrees from north, and `time` is
-    local. The other options are those of `assess`.
+    Give either `shaking`, or a `magnitude` and an `epicentre`.
+
+    Args:
+        buildings: A layer of buildings, as a file or a GeoDataFrame. Only their location is
+            required.
+        shaking: One or more files or folders of shaking: a ShakeMap, rasters or a table. Default:
+            none.
+        magnitude: The moment magnitude. Default: none.
+        epicentre: Longitude and latitude, in degrees. Default: none.
+        mechanism: normal, reverse or strike_slip. Default: unknown.
+        strike: The fault's direction, in degrees from north. Default: any.
+        ground_motion_model: akkar_bommer_2010, bindi_2011 or sabetta_pugliese_1996. Default: the
+            first that fits the magnitude.
+        time: The local time, as in "2016-08-24T03:36", which sets who is indoors. Default: a random
+            time, with night, weekday and weekend beside it.
+        shaking_spread: The standard deviation of ln(shaking), for files that state none or in place
+            of the model's. Default: the file's or the model's.
+        out: The run folder to write. Default: a temporary one, which lasts as long as the result.
+        config: A TOML settings file, or a dict with its entries. The other options override it.
+            Default: none.
+        fragility: Your own curves (CSV, XLSX or NRML), picked by each row's taxonomy. Default: the
+            archetypes.
+        formats: Any of parquet, gpkg, csv, xlsx, map and report. Default: all that suit the layer's
+            size, or only parquet without `out`.
+        crs: The CRS of a layer that states none, such as "EPSG:3794". Default: the layer's own.
+        country: Whose seismic codes apply: slovenia, croatia, italy or europe. Default: slovenia.
+        workers: How many threads to use. Default: one for each core.
+        scheduler: The address of a dask cluster to run on. Default: this machine.
+        progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
+
+    Returns:
+        A Scenario, with `buildings` (a GeoDataFrame), `summary`, `notes`, `folder` and `map()`.
+
+    Raises:
+        InputError: A file or an option must be mended. Earlier results in `out` stay as they were.
+        AnalysisError: One of your own models could not be analysed, or a cluster's workers died.
+
+    Example:
+        >>> import seisregion
+        >>> import geopandas
+        >>> houses = geopandas.GeoDataFrame(
+        ...     {"id": ["old", "new"], "system": ["stone", "rc_wall"], "year": [1890, 2015]},
+        ...     geometry=geopandas.points_from_xy([14.50, 14.51], [46.05, 46.05], crs=4326),
+        ... )
+        >>> result = seisregion.scenario(houses, magnitude=6.2, epicentre=(14.6, 46.0))
+        >>> result.buildings.sort_values("p_collapse").id.tolist()
+        ['new', 'old']
     """
     settings = load_settings(
         config,
@@ -96,11 +140,11 @@ def scenario(
             "--epicentre LON LAT."
         )
     return make_run(
-        buildings, lambda: _plan(source, time, settings), settings, out, progress, Scenario
+        buildings, lambda: _prepare(source, time, settings), settings, out, progress, Scenario
     )
 
 
-def _plan(shaking: Shaking, time: datetime | str | None, settings: Settings) -> PreparedJob:
+def _prepare(shaking: Shaking, time: datetime | str | None, settings: Settings) -> PreparedJob:
     west, _, east, _ = shaking.bounds_lonlat or (0, 0, 0, 0)
     lon = shaking.epicentre[0] if isinstance(shaking, Earthquake) else (west + east) / 2
     event_time = read_event_time(time, lon)
@@ -114,22 +158,4 @@ def _plan(shaking: Shaking, time: datetime | str | None, settings: Settings) -> 
         *classes.notes,
         *consequences.assumptions(settings, scenario=True),
     ]
-    event: dict[str, Any] = {
-        "description": shaking.event,
-        "time": event_time.when and event_time.when.isoformat(timespec="minutes"),
-        "when": describe_time(event_time.when) if event_time.when else "a random time of the year",
-    }
-    if isinstance(shaking, Earthquake):
-        event |= {
-            "magnitude": shaking.magnitude,
-            "epicentre": shaking.epicentre,
-            "mechanism": shaking.mechanism,
-            "strike": shaking.rupture.strike_degrees,
-            "ground_motion_model": shaking.model,
-        }
-
-    def summarise(sums: Mapping[str, Any]) -> dict[str, Any]:
-        heading = {"kind": "scenario", "event": event, "hazard_measure": job.shown_measure}
-        return heading | summary_totals(sums)
-
-    return PreparedJob(job, classes.fragility, notes, summarise)
+    return PreparedJob(job, classes.fragility, notes)

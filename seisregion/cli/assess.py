@@ -10,7 +10,7 @@ from seisregion.cli import options
 from seisregion.cli.terminal import progress_bars, say, show_files, show_notes, show_table
 
 if TYPE_CHECKING:
-    from seisregion.api.runs import RunResult
+    from seisregion.api.assess import Assessment
 
 
 def assess_command(
@@ -55,7 +55,7 @@ def assess_command(
     show_assessment(result)
 
 
-def show_assessment(result: "RunResult") -> None:
+def show_assessment(result: "Assessment") -> None:
     """Print the totals, the ten worst buildings, the assumptions and the files."""
     from seisregion.report.wording import counted, figure, label, money, one_in, percent, whole
 

@@ -1,8 +1,7 @@
 """`seisregion scenario`, and its summary on the terminal."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -11,7 +10,8 @@ from seisregion.cli import options
 from seisregion.cli.terminal import progress_bars, say, show_files, show_notes, show_table
 
 if TYPE_CHECKING:
-    from seisregion.api.runs import RunResult
+    from seisregion.api.scenario import Scenario
+    from seisregion.regional.summary import Casualties, ScenarioSummary, ScenarioTotals
 
 _DISTRICTS_SHOWN = 10
 
@@ -80,7 +80,7 @@ def scenario_command(
     _show_scenario(result)
 
 
-def _show_scenario(result: "RunResult") -> None:
+def _show_scenario(result: "Scenario") -> None:
     from seisregion.report.wording import counted, whole
 
     summary = result.summary
@@ -112,16 +112,20 @@ def _span(low: float, high: float) -> str:
     return f"{figure(low) if low >= 0.5 else 0} to {figure(high)}"
 
 
-def _hurt(row: Mapping[str, float]) -> list[str]:
+def _ranged(totals: "Casualties", name: str) -> list[float]:
+    from seisregion.regional.summary import figure_named
+
+    return [figure_named(totals, f"{name}{end}") for end in ("", "_low", "_high")]
+
+
+def _hurt(row: "Casualties") -> list[str]:
     from seisregion.report.wording import figure
 
-    return [
-        f"{figure(row[name])} ({_span(row[f'{name}_low'], row[f'{name}_high'])})"
-        for name in ("deaths", "injured")
-    ]
+    both = _ranged(row, "deaths"), _ranged(row, "injured")
+    return [f"{figure(mean)} ({_span(*ends)})" for mean, *ends in both]
 
 
-def _show_totals(totals: Mapping[str, float], currency: str) -> None:
+def _show_totals(totals: "ScenarioTotals", currency: str) -> None:
     from seisregion.report.wording import figure, money
 
     headings = {
@@ -133,11 +137,9 @@ def _show_totals(totals: Mapping[str, float], currency: str) -> None:
         "injured": "Injured",
         "homeless": "Homeless",
     }
-    rows = [
-        (text, figure(totals[name]), _span(totals[f"{name}_low"], totals[f"{name}_high"]))
-        for name, text in headings.items()
-    ]
-    loss, low, high = (money(totals[f"loss{end}"], currency) for end in ("", "_low", "_high"))
+    ranged = {text: _ranged(totals, name) for name, text in headings.items()}
+    rows = [(text, figure(mean), _span(*ends)) for text, (mean, *ends) in ranged.items()]
+    loss, low, high = (money(amount, currency) for amount in _ranged(totals, "loss"))
     show_table(
         "Totals", ("", "Expected", "Range"), [*rows, ("Repair cost", loss, f"{low} to {high}")]
     )
@@ -149,7 +151,7 @@ def _show_totals(totals: Mapping[str, float], currency: str) -> None:
     )
 
 
-def _show_places(summary: Mapping[str, Any]) -> None:
+def _show_places(summary: "ScenarioSummary") -> None:
     from seisregion.report.wording import figure, percent, whole
 
     if summary["districts"]:

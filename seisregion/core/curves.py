@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.notebook import html_table
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,21 @@ class HazardCurves:
     point_count: Ints  # at least 2, or 0 where the source states that there is no hazard
     end_g: Floats  # no shaking above this; inf where unbounded
     given_g: Floats  # [site, 2]: the levels between which the source gave the curve
+
+    def __repr__(self) -> str:
+        sites, points = self.ln_level_g.shape
+        return f"<Hazard at {sites:,} site{'s' * (sites != 1)}, through {points} points>"
+
+    def _repr_html_(self) -> str:
+        rows = (
+            {
+                "level_g": np.exp(self.ln_level_g[site, i]),
+                "annual_rate": np.exp(self.ln_rate[site, i]),
+            }
+            for site, count in enumerate(self.point_count[:1])
+            for i in range(count)
+        )
+        return html_table(self, rows)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import TypedDict
 
 Progress = Callable[[str, int, int], None]
 """Told the name of a stage, the steps done, and the steps in all."""
@@ -39,3 +40,17 @@ def merge_notes(notes: Iterable[Note]) -> tuple[Note, ...]:
             note = replace(note, rows=earlier.rows + (note.rows or 0))
         merged[note.topic, note.text] = note
     return tuple(note for note in merged.values() if note.rows != 0)
+
+
+class Assumption(TypedDict):
+    """A note, as summaries hold it."""
+
+    topic: str
+    text: str
+    rows: int | None
+    warning: bool
+
+
+def as_assumptions(notes: Iterable[Note]) -> list[Assumption]:
+    """The notes for a summary."""
+    return [Assumption(topic=n.topic, text=n.text, rows=n.rows, warning=n.warning) for n in notes]

@@ -8,9 +8,10 @@ Every task can be run twice, as dask does when a worker dies.
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import numpy as np
 import pyarrow as pa
@@ -30,6 +31,7 @@ from seisregion.regional.result_rows import result_table
 from seisregion.regional.risk_inputs import DISTRICTS, FRAGILITY, RISK_INPUTS
 from seisregion.regional.run_folder import FILE_OF_FORMAT, RUN_FILES, RUN_VERSION, describe_file
 from seisregion.regional.settings import Settings
+from seisregion.regional.summary import RunSummary
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -103,7 +105,7 @@ class Partition:
 
     index: int
     layer_rows: int
-    folder: Path  # a job may store files in its BASIS
+    folder: Path  # a job may store files in its RISK_INPUTS
 
 
 class Job(Protocol):
@@ -128,13 +130,15 @@ class Job(Protocol):
     def evaluate(self, buildings: exposure.Buildings, partition: Partition) -> PartitionResult:
         """The figures of one partition."""
 
+    def summarise(self, sums: Mapping[str, Any]) -> Mapping[str, object]:
+        """The summary's entries for this kind of run, from the totals of all partitions."""
+
 
 @dataclass(frozen=True)
 class JobResult:
-    """A run whose rows are written. `summary` lacks only the job's own totals, and the notes."""
+    """A run whose rows are written. The summary has yet to list its files and its notes."""
 
-    summary: dict[str, Any]
-    totals: dict[str, Any]
+    summary: RunSummary
     notes: tuple[Note, ...]
     formats: tuple[str, ...]
 
@@ -191,9 +195,9 @@ def run_job(
 
         common = (layer_node, shared(scan), shared(job), folder, scratch)
         tasks = [delayed(_evaluate)(*common, index) for index in partitions]
-        tallies: list[_PartitionTotals] = compute("Working out figures", tasks, progress)
-        statuses = sum((tally.statuses for tally in tallies), Counter[str]())
-        notes = merge_notes([*scan.notes, *(note for t in tallies for note in t.notes)])
+        evaluated: list[_PartitionTotals] = compute("Working out figures", tasks, progress)
+        statuses = sum((part.statuses for part in evaluated), Counter[str]())
+        notes = merge_notes([*scan.notes, *(note for part in evaluated for note in part.notes)])
         refuse_if_none_assessed(statuses, layer.name, scan.bounds_lonlat, job.bounds_lonlat, notes)
 
         formats = settings.formats_for(scan.row_count)
@@ -203,9 +207,10 @@ def run_job(
         )  # fmt: skip
         top_lists = compute("Writing results", tasks, progress)[0]
 
-    assumed = sum((tally.assumed for tally in tallies), Counter[str]())
+    assumed = sum((part.assumed for part in evaluated), Counter[str]())
     summary = {
         "format_version": RUN_VERSION,
+        **job.summarise(reduce(_add, (part.totals for part in evaluated), {})),
         "seisregion_version": seisregion.__version__,
         "title": settings.title or layer.name,
         "invented": settings.invented,
@@ -217,10 +222,7 @@ def run_job(
         "settings": settings.model_dump(mode="json"),
         "inputs": described,
     }
-    totals: dict[str, Any] = {}
-    for tally in tallies:
-        totals = _add(totals, tally.totals)
-    return JobResult(summary, totals, (*unassessed_notes(statuses), *notes), formats)
+    return JobResult(cast(RunSummary, summary), (*unassessed_notes(statuses), *notes), formats)
 
 
 def _evaluate(

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -17,6 +17,7 @@ from seisregion.core.notes import Note
 from seisregion.io.output import SUMMARY, finish_interrupted_write, read_summary
 from seisregion.io.toml import check
 from seisregion.regional.risk_inputs import DISTRICTS, RISK_INPUTS, read_fragility
+from seisregion.regional.summary import Event, InputFile, RunSummary
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -42,13 +43,13 @@ DISTRICT_TABLE = "districts.csv"
 RUN_FILES = (SUMMARY, *FILE_OF_FORMAT.values(), DISTRICT_TABLE, RISK_INPUTS)
 
 
-def describe_file(path: Path) -> dict[str, str | int]:
+def describe_file(path: Path) -> InputFile:
     """A file's path, size and SHA-256.
 
     Of a large raster a run reads only some windows, so its checksum is of evenly spaced blocks.
     """
     size = path.stat().st_size
-    entry: dict[str, str | int] = {"path": str(path.absolute()), "bytes": size}
+    entry = InputFile(path=str(path.absolute()), bytes=size)
     with path.open("rb") as file:
         if size <= _WHOLE_RASTER_BYTES or path.suffix.lower() not in _RASTER_SUFFIXES:
             return entry | {"sha256": hashlib.file_digest(file, "sha256").hexdigest()}
@@ -64,12 +65,17 @@ class Run:
     """An assessment or a scenario on disk. Its parts are read when first asked for."""
 
     folder: Path
-    summary: dict[str, Any]
+    summary: RunSummary
 
     @property
     def kind(self) -> str:
         """Either "assessment" or "scenario"."""
         return str(self.summary["kind"])
+
+    @property
+    def event(self) -> Event | None:
+        """A scenario's earthquake."""
+        return self.summary["event"] if self.summary["kind"] == "scenario" else None
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -163,7 +169,7 @@ def open_run(folder: Path | str) -> Run:
             f"{folder} was written by a newer seisregion (format {summary['format_version']}). "
             "Upgrade to open it."
         )
-    run = Run(folder, summary)
+    run = Run(folder, cast(RunSummary, summary))
     try:
         whole = pq.read_metadata(run.parquet).num_rows == summary["rows"]
         whole &= all((folder / RISK_INPUTS / name).is_file() for name in summary["basis"])

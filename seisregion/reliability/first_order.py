@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import AnalysisError, InputError
+from seisregion.core.notebook import html_table
 
 Distribution = Literal["normal", "lognormal", "gumbel", "weibull"]
 _WEIBULL_SHAPES = (0.1, 1e5)
@@ -28,8 +29,22 @@ _TOLERANCE = 1e-6
 
 @dataclass(frozen=True, kw_only=True)
 class RandomVariable:
-    """A variable by its mean and standard deviation. `gumbel` is for maxima, such as loads;
-    `weibull` has two parameters, and starts at zero."""
+    """A random variable, by its mean and standard deviation.
+
+    Args:
+        distribution: normal, lognormal, gumbel (for maxima, such as loads) or weibull (which has
+            two parameters, and starts at zero).
+        mean: The mean, in any unit.
+        std: The standard deviation, in the same unit.
+
+    Raises:
+        InputError: The distribution is unknown, or can't have this mean or deviation.
+
+    Example:
+        >>> import seisregion
+        >>> seisregion.RandomVariable(distribution="gumbel", mean=0.9, std=0.36).std
+        0.36
+    """
 
     distribution: Distribution
     mean: float
@@ -117,6 +132,16 @@ class FormResult:
     design_point: dict[str, float]
     importance: dict[str, float]
 
+    def __repr__(self) -> str:
+        return f"<FORM: index {self.index:.3f}, probability {self.probability:.3g}>"
+
+    def _repr_html_(self) -> str:
+        rows = (
+            {"variable": name, "design_point": value, "importance": self.importance[name]}
+            for name, value in self.design_point.items()
+        )
+        return html_table(self, rows)
+
 
 @dataclass(frozen=True)
 class SamplingResult:
@@ -125,6 +150,12 @@ class SamplingResult:
     index: float
     probability: float
     cov: float
+
+    def __repr__(self) -> str:
+        return f"<Sampling: index {self.index:.3f}, probability {self.probability:.3g}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self, [vars(self)])
 
 
 def _values(variables: Mapping[str, RandomVariable], u: Floats) -> dict[str, Any]:
@@ -181,17 +212,30 @@ def _design_point(margin: Callable[[Floats], Floats], size: int) -> tuple[Floats
 
 
 def form(limit_state: LimitState, variables: Mapping[str, RandomVariable]) -> FormResult:
-    """The reliability of a limit state of independent variables, to first order.
+    """The reliability of a limit state, by the first-order reliability method.
 
-    `limit_state` takes the variables by name, and is negative where the structure fails.
+    Args:
+        limit_state: A function of the variables by name, which is negative where the structure
+            fails.
+        variables: Independent RandomVariables by name, in the units that the function expects.
 
-    >>> variables = {
-    ...     "strength": RandomVariable(distribution="normal", mean=300, std=30),
-    ...     "load": RandomVariable(distribution="normal", mean=150, std=40),
-    ... }
-    >>> result = form(lambda strength, load: strength - load, variables)
-    >>> round(result.index, 3), round(result.importance["load"], 3)
-    (3.0, -0.8)
+    Returns:
+        A FormResult, with the reliability `index`, the `probability` of failure, and by variable
+        the `design_point` and the `importance`.
+
+    Raises:
+        InputError: There is no variable.
+        AnalysisError: No design point was found.
+
+    Example:
+        >>> import seisregion
+        >>> variables = {
+        ...     "strength": seisregion.RandomVariable(distribution="normal", mean=300, std=30),
+        ...     "load": seisregion.RandomVariable(distribution="normal", mean=150, std=40),
+        ... }
+        >>> result = seisregion.form(lambda strength, load: strength - load, variables)
+        >>> round(result.index, 3), round(result.importance["load"], 3)
+        (3.0, -0.8)
     """
     from scipy.special import ndtr
 
@@ -220,9 +264,26 @@ def importance_sampling(
 
     It allows for a curved limit state, but may miss a second, distant way of failing.
 
-    >>> variables = {"load": RandomVariable(distribution="normal", mean=0, std=1)}
-    >>> round(importance_sampling(lambda load: 4 - load, variables).index, 2)
-    4.0
+    Args:
+        limit_state: A function of the variables by name, which is negative where the structure
+            fails.
+        variables: Independent RandomVariables by name, in the units that the function expects.
+        samples: How many points to draw. Default: 100,000.
+        seed: Of the random numbers. Default: 0.
+
+    Returns:
+        A SamplingResult, with the reliability `index`, the `probability`, and its coefficient of
+        variation, `cov`.
+
+    Raises:
+        InputError: There is no variable, or there are under 100 samples.
+        AnalysisError: No design point was found.
+
+    Example:
+        >>> import seisregion
+        >>> variables = {"load": seisregion.RandomVariable(distribution="normal", mean=0, std=1)}
+        >>> round(seisregion.importance_sampling(lambda load: 4 - load, variables).index, 2)
+        4.0
     """
     from scipy.special import ndtri
 

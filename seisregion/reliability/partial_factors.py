@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NotRequired, Self, TypedDict
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import AnalysisError
-from seisregion.core.notes import Note
+from seisregion.core.notes import Assumption, Note
 from seisregion.core.schema import Schema
 from seisregion.reliability.first_order import (
     Distribution,
@@ -104,6 +104,36 @@ def _margin(
     size: float, share: float, resistance: Any, permanent: Any, variable: Any, model_error: Any = 1
 ) -> Any:
     return size * resistance * model_error - share * permanent - (1 - share) * variable
+
+
+class CalibrationSummary(TypedDict):
+    """What `calibration.json` holds. Lists have an entry for each design situation."""
+
+    format_version: int
+    kind: Literal["calibration", "code_calibration"]
+    name: str | None
+    target_index: float
+    weights: list[float]
+    factors_before: dict[str, float]
+    factors: dict[str, float]
+    index_before: list[float]
+    index_after: list[float]
+    objective_before: float
+    objective_after: float
+    assumptions: list[Assumption]
+    # Of partial factors:
+    permanent_shares: NotRequired[list[float]]
+    sampled_index_before: NotRequired[list[float]]
+    sampled_index_after: NotRequired[list[float]]
+    variables: NotRequired[dict[str, dict[str, Any]]]  # as in the file, with `mean` and `std`
+    importance: NotRequired[dict[str, list[float]]]
+    # Of the design acceleration:
+    system: NotRequired[str]
+    storeys: NotRequired[list[int]]
+    design_pga_g: NotRequired[float]
+    frames_before: NotRequired[list[dict[str, Any]]]  # the fields of RatedFrame
+    frames_after: NotRequired[list[dict[str, Any]]]
+    trials: NotRequired[list[dict[str, Any]]]  # each with `factor`, `objective` and `index`
 
 
 def check_weights(weights: list[float] | None, count: int, of: str) -> None:

@@ -52,10 +52,26 @@ def power_law_rate(
 ) -> float:
     """The annual rate at which a capacity is passed, under the hazard H = k0·s^−k.
 
-    The capacity is truncated below `lower_bound_g`; no shaking passes `upper_bound_g`.
+    Without bounds it is k0·median^−k·exp(k²·β²/2).
 
-    >>> print(f"{power_law_rate(k0=6.4e-5, k=2.9, median_g=1.8, beta=0.6):.1e}")
-    5.3e-05
+    Args:
+        k0: The rate at which 1 g is exceeded, per year.
+        k: The slope of the hazard curve on logarithmic axes, above 0.
+        median_g: The median of the lognormal capacity, in g.
+        beta: The standard deviation of its natural logarithm.
+        lower_bound_g: The capacity is truncated below this, in g. Default: 0.
+        upper_bound_g: No shaking exceeds this, in g. Default: unbounded.
+
+    Returns:
+        The rate, per year.
+
+    Raises:
+        InputError: A value is not finite, or is out of its range.
+
+    Example:
+        >>> import seisregion
+        >>> print(f"{seisregion.power_law_rate(k0=6.4e-5, k=2.9, median_g=1.8, beta=0.6):.1e}")
+        5.3e-05
     """
     require_positive(k=k)
     return curved_hazard_rate(
@@ -79,10 +95,28 @@ def curved_hazard_rate(
     lower_bound_g: float = 0.0,
     upper_bound_g: float = math.inf,
 ) -> float:
-    """The same as `power_law_rate`, under the hazard H = k0·exp(−k2·ln²s − k1·ln s).
+    """The annual rate at which a capacity is passed, under H = k0·exp(−k2·ln²s − k1·ln s).
 
-    >>> print(f"{curved_hazard_rate(k0=6.4e-5, k1=2.9, k2=0.2, median_g=1.8, beta=0.6):.1e}")
-    4.8e-05
+    Args:
+        k0: The rate at which 1 g is exceeded, per year.
+        k1: The slope of the hazard curve at 1 g, on logarithmic axes.
+        k2: Its curvature, at least 0.
+        median_g: The median of the lognormal capacity, in g.
+        beta: The standard deviation of its natural logarithm.
+        lower_bound_g: The capacity is truncated below this, in g. Default: 0.
+        upper_bound_g: No shaking exceeds this, in g. Default: unbounded.
+
+    Returns:
+        The rate, per year.
+
+    Raises:
+        InputError: A value is not finite, or is out of its range.
+
+    Example:
+        >>> import seisregion
+        >>> rate = seisregion.curved_hazard_rate(k0=6.4e-5, k1=2.9, k2=0.2, median_g=1.8, beta=0.6)
+        >>> print(f"{rate:.1e}")
+        4.8e-05
     """
     require_positive(k0=k0, median_g=median_g, beta=beta)
     if not (0 <= k2 < math.inf and math.isfinite(k1)):
@@ -107,12 +141,26 @@ def curved_hazard_rate(
 
 
 def bound_thresholds_g(*, k: float, median_g: float, beta: float) -> tuple[float, float]:
-    """A lower bound matters above the first of these intensities, an upper one below the second.
+    """The intensities at which bounds begin to matter, under a power law.
 
-    At either threshold the bound cuts 2.3 % from the integral.
+    At either threshold, a bound cuts 2.3 % from the rate.
 
-    >>> print("{:.2f} {:.2f}".format(*bound_thresholds_g(k=2.3, median_g=2.33, beta=0.4)))
-    0.72 3.59
+    Args:
+        k: The slope of the hazard curve on logarithmic axes, above 0.
+        median_g: The median of the lognormal capacity, in g.
+        beta: The standard deviation of its natural logarithm.
+
+    Returns:
+        Two intensities, in g. A lower bound matters above the first, and an upper one below the
+        second.
+
+    Raises:
+        InputError: A value is not finite, or is out of its range.
+
+    Example:
+        >>> import seisregion
+        >>> [round(g, 2) for g in seisregion.bound_thresholds_g(k=2.3, median_g=2.33, beta=0.4)]
+        [0.72, 3.59]
     """
     require_positive(k=k, median_g=median_g, beta=beta)
     centre_g = median_g * math.exp(-k * beta**2)
@@ -122,8 +170,21 @@ def bound_thresholds_g(*, k: float, median_g: float, beta: float) -> tuple[float
 def peak_intensity_g(*, k: float, median_g: float, beta: float) -> float:
     """The intensity that adds most to the rate, for each g, under a power law.
 
-    >>> print(f"{peak_intensity_g(k=2.9, median_g=1.8, beta=0.6):.2f}")
-    0.44
+    Args:
+        k: The slope of the hazard curve on logarithmic axes, above 0.
+        median_g: The median of the lognormal capacity, in g.
+        beta: The standard deviation of its natural logarithm.
+
+    Returns:
+        The intensity, in g.
+
+    Raises:
+        InputError: A value is not finite, or is out of its range.
+
+    Example:
+        >>> import seisregion
+        >>> round(seisregion.peak_intensity_g(k=2.9, median_g=1.8, beta=0.6), 2)
+        0.44
     """
     require_positive(k=k, median_g=median_g, beta=beta)
     return median_g * math.exp(-(beta**2) * (k + 1))

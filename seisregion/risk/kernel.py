@@ -1,4 +1,4 @@
-"""The sum of `segment.segment_rate` over whole curves, in machine code, for large jobs.
+"""The sum of `closed_form.segment_rate` over whole curves, in machine code, for large jobs.
 
 Importing this loads numba. The tails of two segments that meet share one exponential. They are
 queued and then worked out together, with polynomials that compile to vector instructions.

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from seisregion.core.arrays import Floats
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import InputError
+from seisregion.core.notebook import html_table
 from seisregion.risk.closed_form import require_positive
 from seisregion.risk.integral import hazard_rate, lognormal_rate
 
@@ -20,11 +21,23 @@ _SHOWN_SHARE = 0.998
 def hazard_curve(
     level_g: ArrayLike, annual_rate: ArrayLike, *, upper_bound_g: float = math.inf
 ) -> HazardCurves:
-    """One site's hazard, from rising intensities and the annual rates of exceeding them.
+    """One site's hazard: a power law between each two points, with its end segments extended.
 
-    >>> curve = hazard_curve([0.25, 0.45], [1 / 475, 1 / 2475])
-    >>> print(f"{annual_rate(curve, median_g=1.8, beta=0.6):.1e}")
-    3.4e-05
+    Args:
+        level_g: Two or more rising intensities, in g.
+        annual_rate: The rate at which each is exceeded, per year.
+        upper_bound_g: No shaking exceeds this, in g. Default: unbounded.
+
+    Returns:
+        A curve for `annual_rate`, `deaggregate` and `fit_power_law`.
+
+    Raises:
+        InputError: The levels don't rise, the rates do, or a value is not above 0.
+
+    Example:
+        >>> import seisregion
+        >>> seisregion.hazard_curve([0.25, 0.45], [1 / 475, 1 / 2475])
+        <Hazard at 1 site, through 2 points>
     """
     level, rate = np.asarray(level_g, dtype=float), np.asarray(annual_rate, dtype=float)
     if level.ndim != 1 or level.shape != rate.shape or len(level) < 2:
@@ -50,7 +63,26 @@ def _require_one_site(curve: HazardCurves) -> None:
 def annual_rate(
     curve: HazardCurves, *, median_g: float, beta: float, lower_bound_g: float = 0.0
 ) -> float:
-    """The exact annual rate at which a lognormal capacity is passed at one site."""
+    """The exact annual rate at which a lognormal capacity is passed at one site.
+
+    Args:
+        curve: One site's hazard, from `hazard_curve`.
+        median_g: The median of the lognormal capacity, in g.
+        beta: The standard deviation of its natural logarithm.
+        lower_bound_g: The capacity is truncated below this, in g. Default: 0.
+
+    Returns:
+        The rate, per year.
+
+    Raises:
+        InputError: A value is not finite, or is out of its range.
+
+    Example:
+        >>> import seisregion
+        >>> curve = seisregion.hazard_curve([0.25, 0.45], [1 / 475, 1 / 2475])
+        >>> print(f"{seisregion.annual_rate(curve, median_g=1.8, beta=0.6):.1e}")
+        3.4e-05
+    """
     _require_one_site(curve)
     require_positive(median_g=median_g, beta=beta)
     if not 0 <= lower_bound_g < math.inf:
@@ -72,6 +104,17 @@ class Deaggregation:
         peak = int(np.argmax(self.share / np.diff(self.edges_g)))
         return float(self.edges_g[peak : peak + 2].mean())
 
+    def __repr__(self) -> str:
+        return f"<Deaggregation of {self.rate:.2g} a year, with its peak at {self.peak_g:.2g} g>"
+
+    def _repr_html_(self) -> str:
+        edges_g = self.edges_g
+        rows = (
+            {"from_g": edges_g[i], "to_g": edges_g[i + 1], "share": self.share[i]}
+            for i in np.argsort(-self.share)
+        )
+        return html_table(self, rows, "The greatest share comes first.")
+
 
 def deaggregate(
     curve: HazardCurves,
@@ -83,11 +126,27 @@ def deaggregate(
 ) -> Deaggregation:
     """Split a rate by the intensity at which the building fails.
 
-    The default bins are equal, and run from zero until 99.8 % of the rate is in.
+    Args:
+        curve: One site's hazard, from `hazard_curve`.
+        median_g: The median of the lognormal capacity, in g.
+        beta: The standard deviation of its natural logarithm.
+        lower_bound_g: The capacity is truncated below this, in g. Default: 0.
+        edges_g: The rising edges of the bins, in g. Default: 60 equal bins, from 0 until 99.8 % of
+            the rate is in.
 
-    >>> curve = hazard_curve([0.3, 1.0], [2.1e-3, 6.4e-5])
-    >>> deaggregate(curve, median_g=1.8, beta=0.6, edges_g=[0, 1.8, np.inf]).share.round(2)
-    array([0.96, 0.04])
+    Returns:
+        A Deaggregation, with the `rate` per year, the `share` of it between each two `edges_g`, and
+        `peak_g`.
+
+    Raises:
+        InputError: A value is not finite, or is out of its range.
+
+    Example:
+        >>> import seisregion
+        >>> curve = seisregion.hazard_curve([0.3, 1.0], [2.1e-3, 6.4e-5])
+        >>> parts = seisregion.deaggregate(curve, median_g=1.8, beta=0.6, edges_g=[0, 1.8, 100])
+        >>> parts.share.round(2)
+        array([0.96, 0.04])
     """
     rate = annual_rate(curve, median_g=median_g, beta=beta, lower_bound_g=lower_bound_g)
 
@@ -107,11 +166,23 @@ def deaggregate(
 
 
 def fit_power_law(curve: HazardCurves, *, median_g: float) -> tuple[float, float]:
-    """k0 and k of the power law that fits a curve best from 0.25 to 1.25 times a median.
+    """The power law H = k0·s^−k that fits a curve best from 0.25 to 1.25 times a median.
 
-    >>> curve = hazard_curve([0.5, 1.0], [8e-4, 1e-4])
-    >>> print("{:.1e} {:.1f}".format(*fit_power_law(curve, median_g=1.8)))
-    1.0e-04 3.0
+    Args:
+        curve: One site's hazard, from `hazard_curve`.
+        median_g: The median of the capacity, in g.
+
+    Returns:
+        k0, the rate per year at 1 g; and the slope k.
+
+    Raises:
+        InputError: The median is not above 0, or the curve ends below that range.
+
+    Example:
+        >>> import seisregion
+        >>> curve = seisregion.hazard_curve([0.5, 1.0], [8e-4, 1e-4])
+        >>> print("{:.1e} {:.1f}".format(*seisregion.fit_power_law(curve, median_g=1.8)))
+        1.0e-04 3.0
     """
     _require_one_site(curve)
     require_positive(median_g=median_g)

@@ -205,10 +205,26 @@ def target_rates(target: float | str, occupants_peak: Floats, use: Ints) -> Floa
 def tolerable_rate(
     target: float | str, *, occupants: float | None = None, use: str | None = None
 ) -> float:
-    """The tolerable annual collapse rate of one building, with `occupants` at peak.
+    """The tolerable annual rate of collapse of one building.
 
-    >>> print(f"{tolerable_rate('allen', occupants=127):.1e}")
-    8.9e-07
+    Args:
+        target: A rate per year, also as "1/50000"; or a model: default, asce7, iso2394_people,
+            iso2394_index, en1990, jcss_normal, flint, allen or helm. An unknown name lists their
+            variants.
+        occupants: The people inside at peak, for a model that counts them. Default: none.
+        use: Such as "school", for a model that goes by consequence class. Default: the middle
+            class.
+
+    Returns:
+        The rate, per year.
+
+    Raises:
+        InputError: The target or the use is unknown, or the model needs `occupants`.
+
+    Example:
+        >>> import seisregion
+        >>> print(f"{seisregion.tolerable_rate('allen', occupants=127):.1e}")
+        8.9e-07
     """
     if use is not None and use not in USES:
         raise InputError(f"There is no use called {use!r}. Choose one of {', '.join(USES)}.")

@@ -9,6 +9,7 @@ import pytest
 from scipy.stats import norm
 
 import seisregion
+from seisregion.regional import run_folder
 from seisregion.regional.assessment import rates
 
 CURVES = """taxonomy,imt,damage_state,median_g,beta
@@ -204,3 +205,11 @@ def test_options_override_the_settings_file(town, rasters, tmp_path):
     result = seisregion.assess(town[:2], rasters, config=config, target="3e-5")
     assert result.buildings.target_rate[0] == 3e-5
     assert result.summary["settings"]["country"] == "italy"
+
+
+def test_the_report_lists_a_raster_too_large_to_sum_whole(town, rasters, tmp_path, monkeypatch):
+    monkeypatch.setattr(run_folder, "_WHOLE_RASTER_BYTES", 0)
+    monkeypatch.setattr(run_folder, "_SAMPLE_BYTES", 16)
+    result = seisregion.assess(town[:2], rasters, out=tmp_path, formats="report")
+    checksum = result.summary["inputs"][-1]["sha256_of_samples"]
+    assert checksum[:16] in (tmp_path / "report.html").read_text("utf-8")

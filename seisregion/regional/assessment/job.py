@@ -107,24 +107,24 @@ class AssessmentJob:
             notes=notes,
         )
 
+    def summarise(self, sums: Mapping[str, Any]) -> Mapping[str, object]:
+        totals = {name: value for name, value in sums.items() if name != "spread"}
+        deaths = [totals[name] for name in DEATH_COLUMNS]
+        totals |= {"annual_deaths_low": min(deaths), "annual_deaths_high": max(deaths)}
+        spread = dict(sums["spread"])
+        whole = spread.pop("all")
+        shares = {name: part / whole for name, part in spread.items() if part > 1e-9 * whole > 0}
+        return {
+            "kind": "assessment",
+            "hazard_measure": self.shown_measure,
+            "totals": totals,
+            "uncertainty": dict(sorted(shares.items(), key=lambda item: -item[1])),
+        }
+
     def _bounded(self, curves: HazardCurves) -> HazardCurves:
         if self.settings.max_return_period is None:
             return curves
         return replace(curves, end_g=level_at_rate(curves, 1 / self.settings.max_return_period))
-
-
-def summary_totals(sums: Mapping[str, Any]) -> dict[str, Any]:
-    """The summary's `totals` and `uncertainty`, from the sums over all partitions."""
-    totals = {name: value for name, value in sums.items() if name != "spread"}
-    deaths = [totals[name] for name in DEATH_COLUMNS]
-    totals |= {"annual_deaths_low": min(deaths), "annual_deaths_high": max(deaths)}
-    spread = dict(sums["spread"])
-    whole = spread.pop("all")
-    shares = {name: part / whole for name, part in spread.items() if part > 1e-9 * whole > 0}
-    return {
-        "totals": totals,
-        "uncertainty": dict(sorted(shares.items(), key=lambda item: -item[1])),
-    }
 
 
 def _figures(

@@ -20,7 +20,9 @@ from seisregion.regional.exposed import ExposedBuildings, expose
 from seisregion.regional.pipeline import Partition, PartitionResult
 from seisregion.regional.result_rows import figures
 from seisregion.regional.scenario.damage import Damage, mix_damage
+from seisregion.regional.scenario.earthquake import Earthquake
 from seisregion.regional.settings import Settings
+from seisregion.regional.summary import Event
 from seisregion.vulnerability.classes import FragilityClasses
 
 # In March, which is term time and has no holidays. Only the hour, weekday and month count.
@@ -134,19 +136,6 @@ def partition_totals(
     return sums
 
 
-def summary_totals(sums: Mapping[str, Any]) -> dict[str, Any]:
-    """The summary's `totals`, `times` and `districts`, the last with most deaths first."""
-    districts = [_district_row(name, row) for name, row in sorted(sums["districts"].items())]
-    return {
-        "totals": sums["totals"],
-        "times": {
-            name: {"when": describe_time(TYPICAL_TIMES[name])} | totals
-            for name, totals in sums["times"].items()
-        },
-        "districts": sorted(districts, key=lambda row: -(row["deaths"] or 0)),
-    }
-
-
 def _district_row(name: str, sums: Mapping[str, float]) -> dict[str, Any]:
     """A district in which nothing was assessed has no figures, rather than zeros."""
     row = {"district": None if name == _NO_DISTRICT else name}
@@ -220,6 +209,33 @@ class ScenarioJob:
             totals=partition_totals(buildings, assessed, effects, by_time),
             notes=[*exposure.notes, *sites.notes, *self._notes(buildings, expected, assessed)],
         )
+
+    def summarise(self, sums: Mapping[str, Any]) -> Mapping[str, object]:
+        districts = [_district_row(name, row) for name, row in sorted(sums["districts"].items())]
+        return {
+            "kind": "scenario",
+            "event": self._event(),
+            "hazard_measure": self.shown_measure,
+            "totals": sums["totals"],
+            "times": {
+                name: {"when": describe_time(TYPICAL_TIMES[name])} | totals
+                for name, totals in sums["times"].items()
+            },
+            "districts": sorted(districts, key=lambda row: -(row["deaths"] or 0)),
+        }
+
+    def _event(self) -> Event:
+        shaking, when = self.shaking, self.when
+        event = Event(
+            description=shaking.event,
+            time=when.isoformat(timespec="minutes") if when else None,
+            when=describe_time(when) if when else "a random time of the year",
+        )
+        if isinstance(shaking, Earthquake):
+            event["magnitude"], event["epicentre"] = shaking.magnitude, list(shaking.epicentre)
+            event["mechanism"], event["strike"] = shaking.mechanism, shaking.rupture.strike_degrees
+            event["ground_motion_model"] = shaking.model
+        return event
 
     def _effects(
         self, damages: tuple[Damage, ...], exposure: ExposedBuildings, number: Floats

@@ -65,7 +65,7 @@ def write_workbook(run: Run, path: Path) -> list[Note]:
         if cut:
             text = f"In {path.name}, text was cut to {MOST_CHARACTERS:,} characters a cell."
             notes.append(Note("output", f"{text} {elsewhere}", cut, warning=True))
-        if run.summary.get("districts"):
+        if run.summary["kind"] == "scenario" and run.summary["districts"]:
             _write_districts(book, run.summary["districts"])
         _write_about(book, run, notes)
         _write_column_names(book, run)

@@ -15,6 +15,7 @@ from seisregion.hazard.curves import level_at_rate
 from seisregion.io.csv_writer import as_text
 from seisregion.regional.risk_inputs import read_risk_inputs
 from seisregion.regional.run_folder import Run
+from seisregion.regional.summary import Event, figure_named
 from seisregion.report import scales, wording
 from seisregion.report.columns import (
     HEADINGS,
@@ -135,7 +136,7 @@ def map_blocks(
         "aggregated": aggregated,
         "overview": chosen.overview,
         "currency": run.summary["settings"]["currency"],
-        "epicentre": run.summary.get("event", {}).get("epicentre"),
+        "epicentre": run.event and run.event.get("epicentre"),
         "chance": kind.chance,
         "chanceBreaks": kind.chance_scale.breaks,
         "sums": kind.sums,
@@ -193,24 +194,25 @@ def _texts(run: Run, chosen: selection.MapSelection) -> dict[str, Any]:
             f"Listed but not drawn, for lack of a location: {wording.counted(unplaced, 'row')}."
         )
     warnings = [f"Check: {note}" for note in run.notes if note.warning]
+    times = summary["times"] if summary["kind"] == "scenario" else {}
     return {
         "kindTitle": RUN_COLUMNS[run.kind].title,
         "title": summary["title"],
-        "subtitle": _subtitle(summary.get("event")),
+        "subtitle": _subtitle(run.event),
         "times": [
             [
                 wording.label(name),
                 wording.few(time["deaths"]),
                 wording.few_range(time["deaths_low"], time["deaths_high"]),
             ]
-            for name, time in summary.get("times", {}).items()
+            for name, time in times.items()
         ],
         "notices": notices,
         "limits": [SCREENING, *warnings],
     }
 
 
-def _subtitle(event: dict[str, Any] | None) -> str:
+def _subtitle(event: Event | None) -> str:
     if event is None:
         return "A screening, not an engineer's assessment."
     return f"{event['description'] or 'The earthquake'}, at {event['when']}."
@@ -219,8 +221,10 @@ def _subtitle(event: dict[str, Any] | None) -> str:
 def _overview_notice(run: Run, drawn: int) -> str:
     totals = run.summary["totals"]
     deaths = RUN_COLUMNS[run.kind].sums["deaths"]
-    mean = wording.figure(totals[deaths])
-    span = wording.figure_range(totals[f"{deaths}_low"], totals[f"{deaths}_high"])
+    mean = wording.figure(figure_named(totals, deaths))
+    span = wording.figure_range(
+        *(figure_named(totals, f"{deaths}_{end}") for end in ("low", "high"))
+    )
     return (
         f"This run is too large to draw whole (over {selection.MOST_ROWS:,} rows or "
         f"{selection.MOST_VERTICES:,} vertices). The districts count all "

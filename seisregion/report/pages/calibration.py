@@ -1,17 +1,15 @@
 """The report of a calibration. The terminal shows some of its words and tables too."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
 from seisregion.core.notes import Note
+from seisregion.reliability.partial_factors import CalibrationSummary
 from seisregion.report.pages import plots
 from seisregion.report.pages.rendering import Table, render_page
 from seisregion.report.wording import listed, scientific
-
-Summary = Mapping[str, Any]
 
 FACTOR_NAMES = {
     "material": "material",
@@ -27,14 +25,14 @@ VARIABLE_NAMES = {
 }
 
 
-def situations(summary: Summary) -> tuple[str, list[float]]:
+def situations(summary: CalibrationSummary) -> tuple[str, Sequence[float]]:
     """What tells the design situations apart, and its value in each."""
     if "storeys" in summary:
         return "Storeys", summary["storeys"]
     return "Permanent share of the load", summary["permanent_shares"]
 
 
-def answer(summary: Summary) -> str:
+def answer(summary: CalibrationSummary) -> str:
     """The result in three sentences."""
     factors = listed(f"{v:.2f} on {FACTOR_NAMES[name]}" for name, v in summary["factors"].items())
     subject = "factor is" if len(summary["factors"]) == 1 else "factors are"
@@ -57,22 +55,25 @@ def _table(columns: Mapping[str, list[str]]) -> Table:
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
 
 
-def _cells(values: list[float], form: str = ".2f") -> list[str]:
+def _cells(values: Sequence[float], form: str = ".2f") -> list[str]:
     return [format(value, form) for value in values]
 
 
-def index_table(summary: Summary) -> Table:
+def index_table(summary: CalibrationSummary) -> Table:
     """The index of each design situation, before and after."""
     heading, values = situations(summary)
     columns = {heading: _cells(values, "g"), "Weight": _cells(summary["weights"], "g")}
-    for stage, name in (("before", "Now"), ("after", "Calibrated")):
-        columns[name] = _cells(summary[f"index_{stage}"])
-        if f"sampled_index_{stage}" in summary:
-            columns[f"{name}, by sampling"] = _cells(summary[f"sampled_index_{stage}"])
+    for name, indices, sampled in (
+        ("Now", summary["index_before"], summary.get("sampled_index_before")),
+        ("Calibrated", summary["index_after"], summary.get("sampled_index_after")),
+    ):
+        columns[name] = _cells(indices)
+        if sampled:
+            columns[f"{name}, by sampling"] = _cells(sampled)
     return _table(columns)
 
 
-def variable_table(summary: Summary) -> Table:
+def variable_table(summary: CalibrationSummary) -> Table:
     """The random variables of a calibration of partial factors."""
     figures = ("characteristic", "fractile", "mean", "cov")
     return ["Variable", "Distribution", "Characteristic value", "Its fractile", "Mean", "CoV"], [
@@ -81,7 +82,7 @@ def variable_table(summary: Summary) -> Table:
     ]
 
 
-def frame_table(summary: Summary) -> Table:
+def frame_table(summary: CalibrationSummary) -> Table:
     """The frames of a code calibration, now and calibrated."""
     headers = ["Storeys", "Design", "Measure", "Period, s", "Strength over weight"]
     headers += ["Collapse median, g", "Dispersion", "Collapses a year"]
@@ -102,17 +103,17 @@ def frame_table(summary: Summary) -> Table:
     ]
 
 
-def _index_plot(summary: Summary) -> Markup:
+def _index_plot(summary: CalibrationSummary) -> Markup:
     heading, values = situations(summary)
     order = np.argsort(values)
     with plots.styled_figure() as figure:
         axes = figure.subplots()
         axes.axhline(summary["target_index"], color=plots.INK, ls="--", lw=1, label="Target")
-        for key, name, colour in (
-            ("index_before", "Now", plots.GREY),
-            ("index_after", "Calibrated", plots.BLUE),
+        for indices, name, colour in (
+            (summary["index_before"], "Now", plots.GREY),
+            (summary["index_after"], "Calibrated", plots.BLUE),
         ):
-            points = np.array([values, summary[key]])[:, order]
+            points = np.array([values, indices])[:, order]
             axes.plot(*points, "o-", ms=4, color=colour, label=name)
         if "storeys" in summary:
             axes.set_xticks(values)
@@ -121,7 +122,7 @@ def _index_plot(summary: Summary) -> Markup:
         return plots.inline_image(figure, "The reliability index, now and calibrated")
 
 
-def _importance_plot(summary: Summary) -> Markup:
+def _importance_plot(summary: CalibrationSummary) -> Markup:
     heading, values = situations(summary)
     order = np.argsort(values)
     with plots.styled_figure() as figure:
@@ -134,7 +135,7 @@ def _importance_plot(summary: Summary) -> Markup:
         return plots.inline_image(figure, "The importance of each variable")
 
 
-def _search_plot(summary: Summary) -> Markup:
+def _search_plot(summary: CalibrationSummary) -> Markup:
     factors = [trial["factor"] for trial in summary["trials"]]
     best = summary["factors"]["design_acceleration"]
     with plots.styled_figure() as figure:
@@ -146,7 +147,7 @@ def _search_plot(summary: Summary) -> Markup:
         return plots.inline_image(figure, "The miss at each factor that was tried")
 
 
-def calibration_report(summary: Summary, notes: Sequence[Note]) -> str:
+def calibration_report(summary: CalibrationSummary, notes: Sequence[Note]) -> str:
     """The page for the content of `calibration.json`."""
     is_code = summary["kind"] == "code_calibration"
     return render_page(

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from seisregion.core.arrays import Floats
+from seisregion.regional.summary import figure_named
 from seisregion.report.columns import INVENTED
 from seisregion.report.map.page import build_map
 from seisregion.report.pages import plots
@@ -52,7 +53,7 @@ def verdict(programme: Programme) -> list[str]:
         goal = OBJECTIVE_WORDS[objective.metric]
         return [f"A budget of {budget} buys no retrofit that would help to {goal}."]
     ours, usual = programme.totals(programme.chosen), programme.totals(programme.worst_first)
-    deaths = programme.run.summary["totals"]["annual_deaths"]
+    deaths = figure_named(programme.run.summary["totals"], "annual_deaths")
     share = f", {percent(ours['annual_deaths_avoided'] / deaths)} of the total" if deaths else ""
     spent = money(ours["cost"], costs.currency)
     sentences = [

@@ -164,5 +164,8 @@ def run_report(run: Run) -> str:
         # The page's own limits say what the notes on the method do.
         assumptions=[note for note in run.notes if not (note.warning or note.topic == "method")],
         # Names only, since a report gets mailed. This kind of path splits at either slash.
-        inputs=[(PureWindowsPath(file["path"]).name, file["sha256"]) for file in summary["inputs"]],
+        inputs=[
+            (PureWindowsPath(file["path"]).name, file.get("sha256") or file["sha256_of_samples"])
+            for file in summary["inputs"]
+        ],
     )

@@ -1,12 +1,13 @@
 """The best retrofit programme for a budget, beside what taking the worst first would do."""
 
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 import pyarrow as pa
 
 from seisregion.core.arrays import Flags, Floats, Ints
-from seisregion.core.notes import Note, merge_notes
+from seisregion.core.notes import Assumption, Note, merge_notes
 from seisregion.core.vocabulary import USES
 from seisregion.regional.run_folder import Run
 from seisregion.retrofit.costs import Costs
@@ -17,6 +18,33 @@ from seisregion.risk import lifetime_costs
 
 _ATTRIBUTES = ("name", "district", "use", "system", "storeys", "year", "assumed")
 _TOPIC = "priorities"
+
+
+class ProgrammeTotals(TypedDict):
+    """What some works cost and achieve. `benefit` is the present value of all that they save."""
+
+    buildings: float
+    cost: float
+    annual_deaths_avoided: float
+    annual_loss_avoided: float
+    brought_under_target: float
+    benefit: float
+
+
+class ProgrammeSummary(TypedDict):
+    """What `priorities.json` holds."""
+
+    format_version: int
+    run: str
+    budget: float
+    objective: str
+    weights: dict[str, float]
+    required: tuple[str, ...]
+    currency: str
+    totals: ProgrammeTotals
+    gap: float
+    worst_first: ProgrammeTotals
+    assumptions: list[Assumption]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +66,7 @@ class Programme:
     best_curve: tuple[Floats, Floats]
     notes: tuple[Note, ...]
 
-    def totals(self, works: Works) -> dict[str, float]:
+    def totals(self, works: Works) -> ProgrammeTotals:
         """What some works cost and achieve."""
         return {
             "buildings": float(works.buildings.sum()),

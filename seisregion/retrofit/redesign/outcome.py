@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import tomli_w
 
-from seisregion.core.notes import Note
+from seisregion.core.notes import Assumption, Note, as_assumptions
 from seisregion.hazard import site_description
 from seisregion.io.output import write_json
 from seisregion.retrofit.costs import costs_toml
@@ -50,6 +50,46 @@ _NOT_SAVED = {
     "verify",
     "full_ida",
 }
+
+
+class Iteration(TypedDict):
+    """One design on the way, in the direction that governs. `measures` is the work that it adds."""
+
+    measures: list[str]
+    direction: str
+    period_s: float
+    base_shear_kn: float
+    near_collapse_displacement_m: float
+    im: str
+    percentile_16_g: float
+    median_g: float
+    beta: float
+    lower_bound_g: float
+    collapse_rate: float
+    cost: float
+    quantities: dict[str, float]
+
+
+class RedesignSummary(TypedDict):
+    """What `redesign.json` holds. Its lists of checks have the fields of the classes named."""
+
+    format_version: int
+    name: str
+    building: str | None
+    run_collapse_rate: float | None
+    standing: bool
+    target: str
+    target_rate: float
+    target_met: bool
+    stopped_by: str | None
+    currency: str
+    records: str
+    designs_analysed: int
+    iterations: list[Iteration]
+    verifications: list[dict[str, Any]]  # Verification
+    drift_checks: list[dict[str, Any]]  # DamageLimitationCheck
+    stirrups: list[dict[str, Any]]  # StirrupNeed
+    assumptions: list[Assumption]
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,7 +260,7 @@ def _checks(study: Redesign) -> Iterator[Note]:
         yield Note("analysis", "The seven-record check was not run, since the target is not met.")
 
 
-def redesign_summary(study: Redesign) -> dict[str, Any]:
+def redesign_summary(study: Redesign) -> RedesignSummary:
     """What `redesign.json` holds."""
     return {
         "format_version": FORMAT_VERSION,
@@ -253,11 +293,11 @@ def redesign_summary(study: Redesign) -> dict[str, Any]:
             }
             for need in study.stirrups
         ],
-        "assumptions": [asdict(note) for note in study.notes],
+        "assumptions": as_assumptions(study.notes),
     }
 
 
-def _iteration(study: Redesign, step: int) -> dict[str, Any]:
+def _iteration(study: Redesign, step: int) -> Iteration:
     design = study.history[step]
     rating, analysis = design.rating, design.rating.analysis
     return {
@@ -268,7 +308,9 @@ def _iteration(study: Redesign, step: int) -> dict[str, Any]:
         "near_collapse_displacement_m": analysis.near_collapse_displacement_m,
         "im": rating.measure,
         "percentile_16_g": rating.percentile_16_g,
-        **asdict(rating.curve),
+        "median_g": rating.curve.median_g,
+        "beta": rating.curve.beta,
+        "lower_bound_g": rating.curve.lower_bound_g,
         "collapse_rate": design.rate,
         "cost": design.cost,
         "quantities": dict(design.quantities),

@@ -1,0 +1,140 @@
+"""What a run's `summary.json` holds. docs/results.md and docs/scenarios.md explain the figures."""
+
+from typing import Any, Literal, NotRequired, TypedDict
+
+from seisregion.core.notes import Assumption
+
+BuildingRow = dict[str, Any]  # the result columns of one row
+
+
+class InputFile(TypedDict):
+    """A file that a run read. Of a large raster, only samples are in the checksum."""
+
+    path: str
+    bytes: int
+    sha256: NotRequired[str]
+    sha256_of_samples: NotRequired[str]
+
+
+class _Summary(TypedDict):
+    format_version: int
+    seisregion_version: str
+    title: str
+    invented: bool
+    rows: int
+    bounds_lonlat: list[float]
+    hazard_measure: str
+    status_counts: dict[str, int]  # rows, by status
+    assumed_counts: dict[str, int]  # rows, by the attribute that was inferred
+    worst: list[BuildingRow]
+    settings: dict[str, Any]  # as in a settings file
+    inputs: list[InputFile]
+    basis: list[str]
+    assumptions: list[Assumption]
+    files: list[str]
+
+
+class AssessmentTotals(TypedDict):
+    """Sums over the assessed buildings; only `buildings` counts the others too."""
+
+    buildings: float
+    assessed: float
+    annual_collapses: float
+    over_target: float
+    occupants_peak: float
+    occupants_mean: float
+    annual_deaths: float
+    annual_deaths_low: float
+    annual_deaths_high: float
+    annual_deaths_esrm20: float
+    annual_deaths_all_down: float
+    value: float
+    annual_loss: float
+
+
+class AssessmentSummary(_Summary):
+    """The summary of `assess`."""
+
+    kind: Literal["assessment"]
+    totals: AssessmentTotals
+    uncertainty: dict[str, float]  # each unknown attribute's share of what visits could settle
+    site_visits: list[BuildingRow]
+
+
+class Event(TypedDict):
+    """A scenario's earthquake. Its source is known only where it was given by a magnitude."""
+
+    description: str | None
+    time: str | None
+    when: str
+    magnitude: NotRequired[float]
+    epicentre: NotRequired[list[float]]
+    mechanism: NotRequired[str]
+    strike: NotRequired[float | None]
+    ground_motion_model: NotRequired[str]
+
+
+class Casualties(TypedDict):
+    """The people indoors at one time, and those killed and injured."""
+
+    occupants_present: float
+    deaths: float
+    deaths_low: float
+    deaths_high: float
+    deaths_esrm20: float
+    deaths_all_down: float
+    deaths_low_shaking: float
+    deaths_high_shaking: float
+    injured: float
+    injured_low: float
+    injured_high: float
+
+
+class CasualtiesAtTime(Casualties):
+    """The same, at a typical time."""
+
+    when: str
+
+
+class ScenarioTotals(Casualties):
+    """Sums over the assessed buildings. Each state counts the buildings in it or in a worse one."""
+
+    buildings: float
+    assessed: float
+    value: float
+    slight: float
+    slight_low: float
+    slight_high: float
+    moderate: float
+    moderate_low: float
+    moderate_high: float
+    near_collapse: float
+    near_collapse_low: float
+    near_collapse_high: float
+    collapse: float
+    collapse_low: float
+    collapse_high: float
+    homeless: float
+    homeless_low: float
+    homeless_high: float
+    loss: float
+    loss_low: float
+    loss_high: float
+
+
+class ScenarioSummary(_Summary):
+    """The summary of `scenario`."""
+
+    kind: Literal["scenario"]
+    event: Event
+    totals: ScenarioTotals
+    times: dict[str, CasualtiesAtTime]
+    districts: list[dict[str, Any]]  # the rows of districts.csv
+
+
+RunSummary = AssessmentSummary | ScenarioSummary
+
+
+def figure_named(totals: AssessmentTotals | Casualties, name: str) -> float:
+    """One of some totals, by a name that is put together at run time."""
+    return float(totals[name])  # type: ignore[literal-required]
