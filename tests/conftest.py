@@ -14,8 +14,9 @@ settings.load_profile("quick")
 providers.is_local_module_file = lambda path: False
 
 
-def _absent(reason):
-    if os.environ.get("CI"):
+def _absent(need, reason):
+    """Skip, unless `.ci/run` found that this need could be met here."""
+    if need in os.environ.get("SEISREGION_TESTS_HAVE", "").split():
         pytest.fail(reason)
     pytest.skip(reason)
 
@@ -24,7 +25,7 @@ def _absent(reason):
 def shared_data():
     """The folder of real data, which can't be shipped with the project."""
     if not (SHARED / "data").is_dir():
-        _absent("the real data in ../shared/data is absent")
+        _absent("data", "the real data in ../shared/data is absent")
     return SHARED / "data"
 
 
@@ -38,7 +39,7 @@ def example_data():
 def chromium_path():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if path is None:
-        _absent("no Chromium on PATH")
+        _absent("browser", "no Chromium on PATH")
     return path
 
 
