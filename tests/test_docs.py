@@ -1,6 +1,7 @@
 import doctest
 import importlib
 import re
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -17,7 +18,9 @@ WITH_EXAMPLES = [
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
-def test_docstring_examples_run(module):
+def test_docstring_examples_run(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     failed, attempted = doctest.testmod(importlib.import_module(module))
     assert attempted and not failed
 
@@ -40,3 +43,12 @@ def test_the_python_page_lists_every_public_name():
 def test_ci_runs_the_readme_s_test_command():
     (command,) = re.findall(r".*pytest.*", (ROOT / "README.md").read_text("utf-8"))
     assert command in (ROOT / ".ci" / "run").read_text("utf-8")
+
+
+def test_the_contributing_page_names_only_what_exists():
+    page = (ROOT / "docs" / "contributing.md").read_text("utf-8")
+    way = page.partition("## One building")[2].partition("\n## ")[0]
+    on_the_way = re.findall(r"`([\w/]+\.py)`", way)
+    assert len(on_the_way) == len(set(on_the_way)) > 15
+    for path in re.findall(r"`([\w/]+/(?:\w+\.(?:py|toml))?)`", page):
+        assert (ROOT / "seisregion" / path).exists() or (ROOT / path).exists(), path
