@@ -1,4 +1,4 @@
-"""Write docs/validation.md: `python -m benchmarks.validation [DATA_FOLDER]`."""
+"""Write docs/validation.md and docs/verification.md: `python -m benchmarks.validation [DATA]`."""
 
 import sys
 import textwrap
@@ -11,20 +11,32 @@ from benchmarks.validation.rows import Row, Section
 ROOT = Path(__file__).parents[2]
 PARTS = ("motions", "masonry", "archetypes", "esrm20", "order", "risk", "retrofit")
 
-_INTRODUCTION = (
-    "Published results beside ours. `python -m benchmarks.validation` computes every figure and "
-    "writes this page; it needs the real records and published tables in `../shared/data`, which "
-    "can't be shipped. No constant is fitted to a case: a miss is marked, and its cause given."
+_METHOD = (
+    "`python -m benchmarks.validation` computes every figure and writes this page; it needs the "
+    "real records and published tables in `../shared/data`, which can't be shipped. A miss is "
+    "marked, and its cause given."
 )
-_SOURCES = (
-    "The published cases are from theses and papers of Lazar Sinković (2015), Snoj and Dolšek, "
-    "Lazar Sinković and Dolšek, Janković and Uličević (2012) and Prestor (2005). ESRM20 is the "
-    "European Seismic Risk Model 2020 (Crowley et al. 2021, CC BY 4.0)."
+_VALIDATION = (
+    "Do the models stand for real buildings? This page holds them against other people's analyses. "
+    "[Verification](verification.md) asks the lesser question, whether the sums are done right.",
+    "**The evidence is thin.** The figures with a tolerance are of two buildings, and are computed "
+    "results, not measured ones. No constant is fitted to them, but most were in view while the "
+    "models were written, so they are not blind tests. The only comparison with observed damage "
+    "is with [two real earthquakes](scenarios.md#two-real-earthquakes), and it is far off in both.",
+    "The published cases are from Lazar Sinković (2015) and Snoj and Dolšek. ESRM20 is the "
+    "European Seismic Risk Model 2020 (Crowley et al. 2021, CC BY 4.0).",
+)
+_VERIFICATION = (
+    "Are the sums done right? This page repeats the sources' worked examples from their own "
+    "inputs, and holds one of our methods against another. **It says nothing about real "
+    "buildings**: see [Validation](validation.md) for that.",
+    "The examples are from Lazar Sinković (2015), Lazar Sinković and Dolšek, Janković and Uličević "
+    "(2012) and Prestor (2005).",
 )
 
 
-def page(sections: Sequence[Section]) -> str:
-    """The whole page in Markdown."""
+def page(title: str, introduction: Sequence[str], sections: Sequence[Section]) -> str:
+    """A whole page in Markdown."""
     checked = [row for section in sections for row in section.rows if row.tolerance is not None]
     missed = [section.title for section in sections if any(row.is_missed for row in section.rows)]
     tally = (
@@ -33,8 +45,9 @@ def page(sections: Sequence[Section]) -> str:
     )
     if missed:
         tally += f" The misses are under: {'; '.join(missed)}."
-    tally += " The comparison with ESRM20 and the checks of order have tallies of their own."
-    blocks = ["# Validation", *map(_paragraph, (_INTRODUCTION, tally, _SOURCES))]
+    if own := [section.title for section in sections if section.table]:
+        tally += f" That count leaves out these, whose misses are in their text: {'; '.join(own)}."
+    blocks = [f"# {title}", *map(_paragraph, (*introduction, tally, _METHOD))]
     for section in sections:
         blocks += [f"## {section.title}", _paragraph(section.text)]
         if section.rows:
@@ -83,7 +96,10 @@ def main() -> None:
     for part in PARTS:
         print(f"Checking {part} ...", file=sys.stderr)
         sections += import_module(f"benchmarks.validation.{part}").sections(data)
-    (ROOT / "docs" / "validation.md").write_text(page(sections), "utf-8")
+    for title, introduction in (("Validation", _VALIDATION), ("Verification", _VERIFICATION)):
+        chosen = [each for each in sections if each.validates == (title == "Validation")]
+        text = page(title, introduction, chosen)
+        (ROOT / "docs" / f"{title.lower()}.md").write_text(text, "utf-8")
 
 
 if __name__ == "__main__":

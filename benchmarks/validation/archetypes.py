@@ -64,10 +64,12 @@ def ljubljana_section() -> Section:
         "Five frames that Lazar Sinković analysed whole, beside our `rc_frame-*-high-0.25g`: the "
         "roof displacement at near collapse, and the collapse capacity in two measures, before "
         "the spread between buildings is added. The rate is by PGA, with k0 = 6.4e-5 and k = 2.9.",
-        remarks="Ours lie at the strong end of the published range. They are stiffer, and reach "
-        "near collapse at a greater displacement, since their ties come from capacity design "
+        remarks="Ours lie at the strong end of the published range, and **miss** it in two "
+        "figures: their β in SA(T1) is greater, and so is their displacement at near collapse, "
+        "since their ties come from capacity design "
         "and their columns carry less load.",
         table=((*headers, "Collapses a year"), cells),
+        validates=True,
     )
 
 
@@ -87,6 +89,30 @@ def record_rows(data: Path) -> list[Row]:
     return rows
 
 
+def target_spectrum_section() -> Section:
+    target = ground_motion.conditional_spectrum("bindi_2011", 0.8, 6.5, 15, 300, epsilon=1.5)
+    errors = misfits(ground_motion.simulate_suite(target), target, 0.16, 2.4)
+    return Section(
+        "Simulated records against their target",
+        "The root mean square error of ln SA from 0.16 to 2.4 s, for a suite simulated for a "
+        "conditional spectrum at 0.8 s (M 6.5, 15 km, ε = 1.5, Bindi et al.).",
+        [
+            Row(f"Error of the {name}", 0, error, 0.04, absolute=True)
+            for name, error in zip(("mean", "deviation"), errors, strict=True)
+        ],
+        "The suite varies less than its target, most of all far from the anchor period.",
+    )
+
+
+def misfits(suite, target, shortest_s: float, longest_s: float) -> list[float]:
+    """The root mean square errors of a suite's mean and deviation, once scaled at the anchor."""
+    residuals = np.log(suite.spectra_g(target.periods_s)) - target.ln_mean_g
+    residuals -= residuals[:, [target.anchor]]
+    within = (target.periods_s >= shortest_s) & (target.periods_s <= longest_s)
+    errors = residuals.mean(axis=0), residuals.std(axis=0, ddof=1) - target.deviation
+    return [np.sqrt(np.mean(error[within] ** 2)) for error in errors]
+
+
 def sections(data: Path) -> list[Section]:
     records = Section(
         "Simulated against real records",
@@ -99,4 +125,4 @@ def sections(data: Path) -> list[Section]:
         "periods of 4 to 8 s. That is beyond the ground-motion models behind the suite, whose "
         "spectra there fall faster than the real ones, so those frames come out too safe.",
     )
-    return [ljubljana_section(), records]
+    return [ljubljana_section(), records, target_spectrum_section()]

@@ -108,12 +108,13 @@ def sections(data: Path) -> list[Section]:
         "Our near-collapse median over ESRM20's complete-damage median, in ESRM20's measure, for "
         "every class within the library's range. The number that ends a frame's name is its "
         f"design force in per cent of its weight. The aim is a factor of {AIM} in four classes "
-        f"out of five; bold ratios lie outside it. **Within it: {tally('')}.** Bare frames: "
+        f"out of five; bold ratios lie outside it. **The aim is missed: {tally('')}.** "
+        f"Bare frames: "
         f"{tally('rc_frame')}. Infilled frames: {tally('rc_infilled')}. Walls: {tally('rc_wall')}. "
         f"Masonry: {tally('masonry')}."
     )
     headers = ("ESRM20", "Ours", "Ratio, from 1 storey up")
-    return [Section("Archetypes against ESRM20", text, (), _REMARKS, (headers, cells))]
+    return [Section("Archetypes against ESRM20", text, (), _REMARKS, (headers, cells), True)]
 
 
 _REMARKS = (

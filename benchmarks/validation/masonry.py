@@ -35,5 +35,6 @@ def sections(data: Path) -> list[Section]:
             "not a blind test: the load of the cross walls was added to the piers, and the Italian "
             "code's rule for spandrels was preferred to a stronger one, with these figures in "
             "view. With the stronger rule the ground storey fails alone, at 1.9 cm and 0.8 g.",
+            validates=True,
         )
     ]

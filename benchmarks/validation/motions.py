@@ -63,7 +63,7 @@ def office_section(data: Path) -> Section:
         f"against a β of {real_beta:.2f} under the far-field ones, whose spectra vary more beyond "
         "this period than the published correlations imply."
     )
-    return Section("The concrete office", text, rows, remarks)
+    return Section("The concrete office", text, rows, remarks, validates=True)
 
 
 def masonry_oscillator_section(data: Path) -> Section:
@@ -92,7 +92,7 @@ def masonry_oscillator_section(data: Path) -> Section:
         "and the peak itself, which these figures don't give. Here the first is elastic and the "
         "second is yield, the earliest that either can be."
     )
-    return Section("The masonry oscillator", text, rows, remarks)
+    return Section("The masonry oscillator", text, rows, remarks, validates=True)
 
 
 def spectra_section(data: Path) -> Section:

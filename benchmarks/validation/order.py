@@ -69,7 +69,6 @@ def sections(data: Path) -> list[Section]:
             [
                 rule,
                 f"{sum(pair.ratio <= 1 for pair in found)} of {len(found)}",
-                str(sum(pair.ratio > 1.25 for pair in found)),
                 f"{worst.ratio:.2f}: `{worst.safer}` over `{worst.riskier}`",
             ]
         )
@@ -77,12 +76,13 @@ def sections(data: Path) -> list[Section]:
         "Collapse rates under Ljubljana's PGA hazard, for every system, height, kind of floor "
         "and Slovenian zone."
     )
-    headers = ("Rule", "Pairs that keep it", "Out by over 25 %", "Greatest ratio of rates")
+    headers = ("Rule", "Pairs that keep it", "Greatest ratio of rates")
     return [Section("Order", text, (), _REMARKS, (headers, cells))]
 
 
 _REMARKS = (
-    "The exceptions have three causes. The first codes added strength and no ductility, and "
+    "**Both rules are missed**, for three causes. "
+    "The first codes added strength and no ductility, and "
     "stronger beams or a stronger wall base can move the failure into one upper storey: the "
     "twelve-storey wall designed for 15 % fails in its seventh. Slovenia's code of 1981 asked "
     "for less force than that of 1964. And the tallest "

@@ -84,8 +84,12 @@ def sections(data: Path) -> list[Section]:
         f" for {by_loop['cost'] / by_hand['cost']:.0%} of the cost of the four steps."
     )
     return [
-        Section("Redesign", text, rows, remarks),
+        Section("Redesign", text, rows, remarks, validates=True),
         Section(
-            "Redesign, step by step", "Published / ours.", remarks=loop, table=(headers, cells)
+            "Redesign, step by step",
+            "Published / ours.",
+            remarks=loop,
+            table=(headers, cells),
+            validates=True,
         ),
     ]

@@ -64,7 +64,7 @@ def risk_section() -> Section:
     )
     for count, published in ((0, 0.45), (2, 2.14), (3, 4.66)):
         case = f"Upper bound at M 7.0 and 0 km, ground B (Bindi et al.): {count}σ"
-        rows.append(Row(case, published, float(median_g * np.exp(count * sigma)), 0.04, "g"))
+        rows.append(Row(case, published, float(median_g * np.exp(count * sigma)), 0.02, "g"))
     text = "The worked examples of Lazar Sinković (2015), under power laws for Ljubljana."
     return Section("Risk", text, rows)
 

@@ -1,4 +1,4 @@
-"""What each part of the validation page reports."""
+"""What each part of the validation and verification pages reports."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -33,3 +33,4 @@ class Section:
     rows: Sequence[Row] = ()
     remarks: str = ""
     table: tuple[Sequence[str], Sequence[Sequence[str]]] | None = None  # headers and cells
+    validates: bool = False  # it holds a model against someone else's, or against observation

@@ -85,13 +85,13 @@ def test_no_input_is_refused():
 
 
 def test_a_stricter_target_asks_for_stronger_frames(example_data, tmp_path):
-    case = {"kind": "code_calibration", "storeys": [4], "target_index": 4.35}
+    case = {"kind": "code_calibration", "storeys": [4], "target_index": 4.3}
     result = calibrate(case, hazard=example_data / "ljubljana.toml", out=tmp_path)
     (before,), (after,) = result.summary["frames_before"], result.summary["frames_after"]
     assert result.summary["design_pga_g"] == pytest.approx(0.25, abs=0.005)
     assert result.factors["design_acceleration"] > 1
     assert after["strength_over_weight"] > before["strength_over_weight"]
-    assert result.index_before[0] < result.index_after[0] == pytest.approx(4.35, abs=0.08)
+    assert result.index_before[0] < result.index_after[0] == pytest.approx(4.3, abs=0.06)
     k0, k = {"PGA": (6.4e-5, 2.9), "SA(1.2)": (1.4e-4, 2.3)}[after["measure"]]
     rate = k0 * after["median_g"] ** -k * np.exp((k * after["beta"]) ** 2 / 2)
     assert result.index_after == pytest.approx([risk.reliability_index(rate)])

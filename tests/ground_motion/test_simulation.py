@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.validation.archetypes import misfits, target_spectrum_section
 from seisregion.core.errors import InputError
 from seisregion.ground_motion import (
     SpectrumChoice,
@@ -8,18 +9,8 @@ from seisregion.ground_motion import (
     eurocode_spectrum,
     predict_shaking,
     select_records,
-    simulate_suite,
     simulated_suite,
 )
-
-
-def misfits(suite, target, shortest_s, longest_s):
-    """The root mean square errors of a suite's mean and deviation, once scaled at the anchor."""
-    residuals = np.log(suite.spectra_g(target.periods_s)) - target.ln_mean_g
-    residuals -= residuals[:, [target.anchor]]
-    within = (target.periods_s >= shortest_s) & (target.periods_s <= longest_s)
-    errors = residuals.mean(axis=0), residuals.std(axis=0, ddof=1) - target.deviation
-    return [np.sqrt(np.mean(error[within] ** 2)) for error in errors]
 
 
 def test_the_default_suite_is_the_same_on_every_machine():
@@ -37,9 +28,12 @@ def test_simulated_records_start_and_end_at_rest():
         assert abs(velocity[-1]) < 0.02 * np.abs(velocity).max()
 
 
-def test_a_simulated_suite_has_its_targets_mean_and_variance():
-    target = conditional_spectrum("bindi_2011", 0.8, 6.5, 15, 300, epsilon=1.5)
-    assert max(misfits(simulate_suite(target), target, 0.16, 2.4)) < 0.05
+@pytest.mark.parametrize(
+    "moment",
+    [0, pytest.param(1, marks=pytest.mark.xfail(reason="0.045: see docs/verification.md"))],
+)
+def test_a_simulated_suite_has_its_targets_mean_and_variance(moment):
+    assert target_spectrum_section().rows[moment].ours < 0.04
 
 
 def test_a_conditional_spectrum_peaks_at_its_period_and_has_no_spread_there():

@@ -5,45 +5,39 @@ from benchmarks.validation import esrm20, order
 from benchmarks.validation.__main__ import page
 from benchmarks.validation.archetypes import LJUBLJANA_FRAMES, ljubljana_figures
 from benchmarks.validation.rows import Row, Section
-from seisregion.vulnerability.archetypes.catalogue import find_archetype
 
-# A rate goes with the cube of the median, so this is 8 % in capacity: what the records can resolve.
-NOISE = 1.25
+missed = pytest.mark.xfail(reason="a miss that the validation or verification page explains")
 
 
-@pytest.fixture(scope="module")
-def pairs():
-    return list(order.pairs().values())
+@missed
+@pytest.mark.parametrize("rule", [0, 1], ids=["newer code", "full infills"])
+def test_archetypes_keep_their_order(rule):
+    found = list(order.pairs().values())[rule]
+    assert max(pair.ratio for pair in found) <= 1
 
 
-def test_a_newer_code_is_no_riskier(pairs):
-    assert len(pairs[0]) > 500
-    explained = {"rc_wall-12-low-15pc", "rc_wall-6-moderate-10pc"}
-    assert {pair.safer for pair in pairs[0] if pair.ratio > NOISE} <= explained
-    assert max(pair.ratio for pair in pairs[0] if "-high" in pair.safer) < 1
+def test_eurocode_8_is_safer_than_the_code_before_it():
+    newer, _ = order.pairs().values()
+    assert max(pair.ratio for pair in newer if "-high" in pair.safer) < 1
 
 
-def test_a_soft_storey_is_riskier_than_full_infills(pairs):
-    below_ten = [pair for pair in pairs[1] if find_archetype(pair.safer).storeys < 10]
-    assert len(below_ten) == 72
-    assert max(pair.ratio for pair in below_ten) < 1
-    assert max(pair.ratio for pair in pairs[1]) < 1.3
-
-
-def test_eurocode_frames_land_among_those_of_ljubljana():
+@pytest.mark.parametrize(
+    "column", [0, pytest.param(1, marks=missed), 2, 3, 4, pytest.param(5, marks=missed)]
+)
+def test_eurocode_frames_land_among_those_of_ljubljana(column):
     published, ours = np.array(LJUBLJANA_FRAMES)[:, 1:], np.array([*ljubljana_figures().values()])
-    for column in (0, 2, 3, 4):  # the period, both medians, and β in PGA
-        typical = np.median(ours[:, column])
-        assert published[:, column].min() < typical < published[:, column].max()
+    assert published[:, column].min() < np.median(ours[:, column]) < published[:, column].max()
 
 
 def test_the_archetypes_are_of_esrm20s_order(shared_data):
-    found = esrm20.comparisons(shared_data)
-    ratios = np.array([each.ratio for each in found])
-    assert len(found) == 230
+    ratios = np.array([each.ratio for each in esrm20.comparisons(shared_data)])
+    assert len(ratios) == 230
     assert np.exp(np.log(ratios).mean()) == pytest.approx(1, abs=0.15)
-    # The aim of four in five is missed; docs/validation.md says why. This guards what is reached.
-    assert np.mean([each.is_within_aim for each in found]) > 0.6
+
+
+@missed
+def test_four_archetypes_in_five_are_near_esrm20s(shared_data):
+    assert np.mean([each.is_within_aim for each in esrm20.comparisons(shared_data)]) >= 0.8
 
 
 def test_the_page_marks_and_counts_a_miss():
@@ -52,7 +46,7 @@ def test_the_page_marks_and_counts_a_miss():
         Row("Far", 0.4, 0.6, 0.1, absolute=True),
         Row("", 1, 9),
     ]
-    text = page([Section("Cases", "Method.", rows)])
+    text = page("Title", [], [Section("Cases", "Method.", rows)])
     assert "| Near, g | 2 | 2.1 | +5 % | 10 % |" in text
     assert "| Far | 0.4 | 0.6 | +0.2 **miss** | 0.1 |" in text
     assert "Of the 2 figures that have a tolerance, 1 are within it" in text

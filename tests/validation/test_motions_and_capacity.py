@@ -26,7 +26,10 @@ def test_published_values_under_real_records(part, shared_data):
         "rc_frame-3-none",
         "rc_frame-6-high-0.25g",
         "rc_frame-12-low-7.5pc",
-        # At 12 storeys this design misses in SA(T1); the validation page reports it.
+        pytest.param(
+            "rc_frame-12-high-0.25g",
+            marks=pytest.mark.xfail(reason="24 % in SA(T1): see docs/verification.md"),
+        ),
         "rc_frame-15-high-0.25g",
     ],
 )

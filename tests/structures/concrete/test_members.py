@@ -159,9 +159,15 @@ def test_any_hinge_rises_and_falls_in_order(kind, section, span_m):
 @given(sections, st.floats(0.5, 4))
 def test_more_ties_never_weaken_a_column(section, span_m):
     more = capacity("column", replace(section, tie_ratio=2 * section.tie_ratio), span_m)
-    # Where the web crushes, ties only delay the peak, and the web wears by 2 % a yield rotation.
-    slack = 0.98 if more.shear_critical else 0.9999
-    assert more.peak_moment_knm >= capacity("column", section, span_m).peak_moment_knm * slack
+    assert more.peak_moment_knm >= capacity("column", section, span_m).peak_moment_knm * 0.9999
+
+
+@pytest.mark.xfail(reason="0.976: ties delay the peak of a web that crushes, and the web wears")
+def test_more_ties_never_weaken_a_squat_column_with_heavy_bars():
+    bars = ((0.04, 3200e-6), (0.36, 3200e-6))
+    section = replace(COLUMN, axial_kn=1500, tie_ratio=0.015, steel_layers=bars)
+    few, more = (capacity("column", replace(section, tie_ratio=r), 0.8) for r in (0.015, 0.03))
+    assert more.peak_moment_knm >= few.peak_moment_knm * 0.9999
 
 
 def test_struts():

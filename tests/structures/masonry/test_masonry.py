@@ -123,6 +123,12 @@ def test_grout_plaster_and_tie_columns_add_strength():
     assert ground_strength_kn(confined) > 1.3 * ground_strength_kn(plain)
 
 
+@pytest.mark.xfail(reason="1.45: under heavy load, twice the tensile strength gives only √2")
+def test_grout_adds_half_to_the_strength_of_rubble():
+    house = typical_masonry("masonry_stone", 2, "timber", "none")
+    assert ground_strength_kn(changed(house, grouted=True)) > 1.5 * ground_strength_kn(house)
+
+
 def test_the_whole_frame_stands_in_weak_shaking_and_falls_in_strong(office):
     pulse_g = np.sin(2 * np.pi * np.arange(100) * 0.01 / 0.3)
     outcomes = [time_history(office, "y", peak_g * pulse_g, 0.01).outcome for peak_g in (0.05, 1.5)]
