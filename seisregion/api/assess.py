@@ -12,6 +12,7 @@ from seisregion.api.runs import PreparedJob, RunResult, make_run
 from seisregion.core.countries import find_country
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.hazard import open_hazard
+from seisregion.hazard.completion import completion_notes
 from seisregion.io.output import staged_folder
 from seisregion.regional.assessment.job import AssessmentJob
 from seisregion.regional.settings import Settings, load_settings
@@ -113,13 +114,15 @@ def assess(
 
 
 def _prepare(paths: list[Path], settings: Settings) -> PreparedJob:
-    hazard = open_hazard(paths, settings)
-    classes = load_classes(settings, hazard.measures, find_country(settings.country))
+    country = find_country(settings.country)
+    hazard = open_hazard(paths, settings, country.usual_hazard)
+    classes = load_classes(settings, hazard.measures, country)
     job = AssessmentJob(hazard, classes, settings)
     years = settings.max_return_period
     bound = "has no upper bound" if years is None else f"ends at its {years:,.0f}-year level"
     notes = [
         *hazard.notes,
+        *completion_notes(classes.fragility.measures, hazard.measures, hazard.usual),
         Note("hazard", f"Shaking {bound}."),
         *classes.notes,
         Note("target", f"The tolerable risk is {risk.describe_target(settings.target)}."),

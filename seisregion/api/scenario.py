@@ -12,6 +12,7 @@ from seisregion.core.countries import find_country
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.hazard import Shaking, open_shaking
+from seisregion.hazard.completion import completion_notes
 from seisregion.regional.scenario.earthquake import Earthquake, model_earthquake
 from seisregion.regional.scenario.job import (
     ScenarioJob,
@@ -148,10 +149,12 @@ def _prepare(shaking: Shaking, time: datetime | str | None, settings: Settings) 
     west, _, east, _ = shaking.bounds_lonlat or (0, 0, 0, 0)
     lon = shaking.epicentre[0] if isinstance(shaking, Earthquake) else (west + east) / 2
     event_time = read_event_time(time, lon)
-    classes = load_classes(settings, shaking.measures, find_country(settings.country))
+    country = find_country(settings.country)
+    classes = load_classes(settings, shaking.measures, country)
     job = ScenarioJob(shaking, classes, settings, event_time.when)
     notes = [
         *shaking.notes,
+        *completion_notes(classes.fragility.measures, shaking.measures, country.usual_hazard),
         event_time.note,
         _RANGES,
         _SHAKING_ONLY,

@@ -1,9 +1,13 @@
 """Code spectra, and the soil factors that follow from them."""
 
+from typing import Annotated
+
 import numpy as np
+from pydantic import Field
 
 from seisregion.core.arrays import Floats, Ints
-from seisregion.core.vocabulary import SOILS, UNKNOWN
+from seisregion.core.schema import Schema
+from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, SOILS, UNKNOWN, measure_periods_s
 
 # EN 1998-1, tables 3.1 and 3.2 (type 1): S, TB, TC and TD in s, by ground type.
 EUROCODE_8 = {
@@ -18,6 +22,10 @@ _LEAST_VS30_M_S = {"D": 0.0, "C": 180.0, "B": 360.0, "A": 800.0}
 
 # A Vs30 inside each type's range, for ground-motion models. Type E is thin soft soil on rock.
 TYPICAL_VS30_M_S = {"A": 900.0, "B": 550.0, "C": 270.0, "D": 150.0, "E": 350.0}
+
+USUAL_SOIL = SOILS.index("B")  # of shaking that is given at the surface of an unknown soil
+_USUAL_TD_S = 2.5
+_SHAPED_YEARS = (30, 10_000)  # beyond these, a spectrum keeps its shape
 
 _Value = Floats | float
 
@@ -50,6 +58,50 @@ def soil_factor(soil: Ints, period_s: float) -> Floats:
     """
     shapes = np.array([eurocode_8_shape(period_s, name) for name in SOILS])
     return np.where(soil == UNKNOWN, 1.0, shapes[soil] / shapes[0])
+
+
+class UsualHazard(Schema):
+    """The shape of a country's spectra and hazard curves, for what a hazard file leaves out.
+
+    The defaults are the medians of the Italian code's grid, where its PGA passes 0.08 g.
+    """
+
+    plateau: Annotated[float, Field(ge=1, le=5)] = 2.45  # SA over PGA, on rock
+    corner_s: Annotated[float, Field(ge=0.1, le=2)] = 0.32  # TC at 475 years
+    corner_growth: Annotated[float, Field(ge=0, le=0.2)] = 0.07  # a power of the return period
+    # ln H = ln H₁ − slope·u − curvature·u², where u is ln(PGA over that of 475 years).
+    slope: Annotated[float, Field(ge=1, le=8)] = 2.7
+    curvature: Annotated[float, Field(ge=0.01, le=1)] = 0.33
+
+    def ln_over_pga(
+        self, measure: str, years: Floats | float = DESIGN_RETURN_PERIOD_YEARS
+    ) -> Floats:
+        """The logarithm of a measure over the PGA, on rock.
+
+        >>> round(float(np.exp(UsualHazard().ln_over_pga("SA(1.0)"))), 3)
+        0.784
+        """
+        rarity = np.clip(years, *_SHAPED_YEARS) / DESIGN_RETURN_PERIOD_YEARS
+        tc_s, periods_s = self.corner_s * rarity**self.corner_growth, measure_periods_s(measure)
+        over_pga = np.ones_like(tc_s)
+        for period_s in periods_s:
+            over_pga *= spectral_shape(period_s, self.plateau, tc_s / 3, tc_s, _USUAL_TD_S)
+        return np.log(over_pga) / len(periods_s)
+
+    def ratio(self, measure: str, other: str) -> float:
+        """One measure over another, on the usual ground."""
+        ln_g = [
+            self.ln_over_pga(each) + ln_soil_factor(np.array(USUAL_SOIL), each)
+            for each in (measure, other)
+        ]
+        return float(np.exp(ln_g[0] - ln_g[1]))
+
+
+def ln_soil_factor(soil: Ints, measure: str) -> Floats:
+    """The logarithm of `soil_factor`, for any measure."""
+    types = np.array([*range(len(SOILS)), UNKNOWN])
+    factors = [soil_factor(types, period_s) for period_s in measure_periods_s(measure)]
+    return np.log(factors).mean(axis=0)[soil]
 
 
 def soil_from_vs30(vs30_m_s: Floats) -> Ints:

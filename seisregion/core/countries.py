@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from seisregion.core.arrays import Floats, Ints
+from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.errors import InputError
 from seisregion.core.schema import Schema
 from seisregion.core.vocabulary import ZONES
@@ -37,6 +38,7 @@ class Country(Schema):
     lateral_force_low: _ByZone
     lateral_force_moderate: _ByZone
     design_pga_high_g: _ByZone
+    usual_hazard: UsualHazard = UsualHazard()
 
     @model_validator(mode="after")
     def _rises(self) -> Self:

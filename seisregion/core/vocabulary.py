@@ -3,7 +3,9 @@
 Arrays hold positions in these tuples, or UNKNOWN.
 """
 
+import math
 import re
+from collections.abc import Iterable
 
 from seisregion.core.errors import InputError
 
@@ -58,6 +60,9 @@ PGA = "PGA"
 DESIGN_RETURN_PERIOD_YEARS = 475  # of the shaking that codes zone and design for
 
 _SPECTRAL = re.compile(r"P?SA\s*[(_]?\s*(\d{1,2}(?:[.,]\d{0,6})?|\.\d{1,6})\s*S?\s*\)?", re.ASCII)
+_AVERAGE = re.compile(r"AVGSA\((\d\.?\d{0,2})-(\d\.?\d{0,2})\)", re.ASCII)
+# AvgSA(a-b) is the geometric mean of SA at those of these periods that lie from a to b seconds.
+AVERAGED_PERIODS_S = (0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 4.0)
 
 
 def assumed_bit(attribute: str) -> int:
@@ -75,17 +80,31 @@ def measure_name(period_s: float) -> str:
 
 
 def measure_period_s(measure: str) -> float:
-    """The period of a measure in any usual spelling; 0 for PGA."""
+    """The period of a measure in any usual spelling; 0 for PGA, and the middle one for a mean."""
+    periods_s = measure_periods_s(measure)
+    return periods_s[0] if len(periods_s) == 1 else math.sqrt(periods_s[0] * periods_s[-1])
+
+
+def measure_periods_s(measure: str) -> tuple[float, ...]:
+    """The periods whose spectral accelerations make up a measure.
+
+    >>> measure_periods_s("SA(0.3)"), measure_periods_s("AvgSA(1-3)")
+    ((0.3,), (1.0, 1.5, 2.0, 3.0))
+    """
     text = measure.strip().upper()
     if text == PGA:
-        return 0.0
+        return (0.0,)
+    if band := _AVERAGE.fullmatch(text):
+        first, last = map(float, band.groups())
+        if first < last and {first, last} <= set(AVERAGED_PERIODS_S):
+            return tuple(each for each in AVERAGED_PERIODS_S if first <= each <= last)
     match = _SPECTRAL.fullmatch(text)
     if not match:
         raise InputError(
             f"{measure!r} is not an intensity measure that seisregion knows. "
             "Write PGA, or SA with a period in seconds, such as SA(0.3)."
         )
-    return float(match[1].replace(",", "."))
+    return (float(match[1].replace(",", ".")),)
 
 
 def normal_measure(measure: str) -> str:
@@ -94,4 +113,16 @@ def normal_measure(measure: str) -> str:
     >>> normal_measure("sa(1)")
     'SA(1.0)'
     """
-    return measure_name(measure_period_s(measure))
+    first, *others = measure_periods_s(measure)
+    return f"AvgSA({first:g}-{others[-1]:g})" if others else measure_name(first)
+
+
+def period_position(period_s: float) -> float:
+    """Where a period lies on a logarithmic axis, on which the PGA stands at 0.05 s."""
+    return math.log(max(period_s, 0.05 + period_s / 100))
+
+
+def nearest_measure(measures: Iterable[str], period_s: float) -> str:
+    """The measure whose period is nearest, by ratio."""
+    position = period_position(period_s)
+    return min(sorted(measures), key=lambda m: abs(period_position(measure_period_s(m)) - position))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from seisregion.core.arrays import Floats
 from seisregion.core.notes import Note
-from seisregion.core.vocabulary import measure_period_s
+from seisregion.core.vocabulary import measure_periods_s
 
 FEWEST_RECORDS = 3  # for a dispersion to mean anything
 
@@ -36,7 +36,9 @@ class RecordSuite:
     records: tuple[Record, ...]
     description: str
     notes: tuple[Note, ...] = ()
-    _intensities_g: dict[float, Floats] = field(default_factory=dict, init=False, repr=False)
+    _intensities_g: dict[tuple[float, ...], Floats] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def __len__(self) -> int:
         return len(self.records)
@@ -47,10 +49,11 @@ class RecordSuite:
 
     def intensities_g(self, measure: str) -> Floats:
         """Each record's intensity, unscaled."""
-        period_s = measure_period_s(measure)
-        if period_s not in self._intensities_g:
-            self._intensities_g[period_s] = self.spectra_g(period_s)[:, 0]
-        return self._intensities_g[period_s].copy()
+        periods_s = measure_periods_s(measure)
+        if periods_s not in self._intensities_g:
+            spectra_g = self.spectra_g(periods_s)
+            self._intensities_g[periods_s] = spectra_g.prod(axis=1) ** (1 / len(periods_s))
+        return self._intensities_g[periods_s].copy()
 
     def subset(self, positions: Iterable[int]) -> "RecordSuite":
         """Some of the records, in the order given."""

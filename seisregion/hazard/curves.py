@@ -5,13 +5,25 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.curves import HazardCurves
 from seisregion.core.notes import Note
-from seisregion.core.vocabulary import INVALID_HAZARD, OK, OUTSIDE_HAZARD
+from seisregion.core.vocabulary import (
+    DESIGN_RETURN_PERIOD_YEARS,
+    INVALID_HAZARD,
+    OK,
+    OUTSIDE_HAZARD,
+)
 
 # The slope k that Eurocode 8 (part 1, 2.1) gives as usual for PGA.
 USUAL_SLOPE = 3.0
 MAX_LEVELS = 1_000
+
+# Where a bend has its points, as the logarithm of the level over the one that it starts from.
+_BEND_DOWN = np.array([-4.5, -3.5, -2.0, -1.05, -0.4])
+_BEND_BOTH_WAYS = np.array([-1.2, -0.8, -0.4, 0.0, 0.4, 0.8, 1.2, 1.7, 2.3])
+_STRAIGHT = 2e-6
+_LEAST_SLOPE = 1.0  # of a lone map's curve; it keeps a frequent map short of the curve's peak
 
 _STEEPEST_EXTENSION = 8.0
 _STEEPEST_MAPS = 20.0  # the 2,475-year value is then within 9 % of the 475-year one
@@ -51,6 +63,12 @@ NO_HAZARD = Note(
     "so the risk is zero.",
     warning=True,
 )
+POWER_LAW = Note(
+    "hazard",
+    "The hazard is one power law, and was kept so at all levels. A real curve levels off in weak "
+    "shaking, so light damage and losses are overstated, often several times.",
+    warning=True,
+)
 _LONE_POINT = Note(
     "hazard",
     f"The hazard curve has one usable level only; a slope of {USUAL_SLOPE:g} was assumed.",
@@ -73,13 +91,13 @@ class CheckedCurves:
     findings: dict[Note, Flags] = field(default_factory=dict)
 
 
-def level_at_rate(curves: HazardCurves, annual_rate: float) -> Floats:
+def level_at_rate(curves: HazardCurves, annual_rate: Floats | float) -> Floats:
     """The level in g that is exceeded at this rate at each site; 0 where there is none."""
     site = np.arange(len(curves.point_count))
     if not len(site):
         return np.empty(0)
     ln_rate = np.log(annual_rate)
-    above = np.count_nonzero(curves.ln_rate >= ln_rate, axis=1)
+    above = np.count_nonzero(curves.ln_rate >= ln_rate[..., None], axis=1)
     left = np.clip(above - 1, 0, np.maximum(curves.point_count - 2, 0))
     x0, x1 = curves.ln_level_g[site, left], curves.ln_level_g[site, left + 1]
     y0, y1 = curves.ln_rate[site, left], curves.ln_rate[site, left + 1]
@@ -190,6 +208,56 @@ def curves_from_probabilities(level_g: Floats, probability: Floats, years: float
     }
     status = np.where(unusable, INVALID_HAZARD, OK)
     return CheckedCurves(replace(curves, end_g=end_g, given_g=given_g), status, findings)
+
+
+def through_one_map(curves: HazardCurves, usual: UsualHazard) -> HazardCurves:
+    """The usual curve, both ways from the last point of each of these."""
+    ln_level_g, ln_rate = curves.ln_level_g[:, -1:], curves.ln_rate[:, -1:]
+    rarer_by = -ln_rate - np.log(DESIGN_RETURN_PERIOD_YEARS)
+    slope = np.sqrt(np.maximum(usual.slope**2 + 4 * usual.curvature * rarer_by, _LEAST_SLOPE**2))
+    return replace(
+        curves,
+        ln_level_g=ln_level_g + _BEND_BOTH_WAYS,
+        ln_rate=ln_rate + _bend(_BEND_BOTH_WAYS, slope, usual.curvature),
+        point_count=np.where(curves.point_count > 0, len(_BEND_BOTH_WAYS), 0),
+    )
+
+
+def is_straight(curves: HazardCurves) -> Flags:
+    """The sites whose three or more points lie on one power law, to the rounding of a raster."""
+    slope = np.diff(curves.ln_rate, axis=1) / np.diff(curves.ln_level_g, axis=1)
+    bends = np.abs(slope - slope[:, :1]) > _STRAIGHT * np.abs(slope[:, :1])
+    spans_three = curves.given_g[:, 0] < np.exp(curves.ln_level_g[:, 1] - _STRAIGHT)
+    return (curves.point_count > 2) & spans_three & ~bends.any(axis=1)
+
+
+def levelling_off(
+    curves: HazardCurves, curvature: float, keep: Flags | None = None
+) -> HazardCurves:
+    """The curves, bent below their first points until they are level; but not those to `keep`.
+
+    Weak shaking is not endlessly frequent, as a power law would have it.
+    """
+    x, y = curves.ln_level_g, curves.ln_rate
+    slope = (y[:, :1] - y[:, 1:2]) / (x[:, 1:2] - x[:, :1])
+    keep = np.zeros(len(x), dtype=bool) if keep is None else keep
+    if not (slope[~keep] > 0).any():
+        return curves
+    rise = _bend(_BEND_DOWN, slope, curvature)
+    rise[:, 0] = rise[:, 1]
+    rise[keep] = -slope[keep] * _BEND_DOWN
+    return replace(
+        curves,
+        ln_level_g=np.hstack([x[:, :1] + _BEND_DOWN, x]),
+        ln_rate=np.hstack([y[:, :1] + rise, y]),
+        point_count=np.where(curves.point_count > 0, curves.point_count + len(_BEND_DOWN), 0),
+    )
+
+
+def _bend(steps: Floats, slope: Floats, curvature: float) -> Floats:
+    """The change in ln(rate) at steps in ln(level), on a parabola that is level before its peak."""
+    steps = np.maximum(steps, -slope / (2 * curvature))
+    return -slope * steps - curvature * steps**2
 
 
 def _last_true(flags: Flags) -> Ints:

@@ -8,16 +8,20 @@ from typing import Protocol
 import numpy as np
 
 from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note
-from seisregion.core.vocabulary import OK, measure_period_s
+from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, OK, measure_period_s
 from seisregion.hazard.curves import (
     NO_HAZARD,
     CheckedCurves,
     curves_from_maps,
     curves_from_probabilities,
+    level_at_rate,
+    scale_levels,
     take_sites,
+    through_one_map,
 )
 from seisregion.hazard.grids import ArrayLayer, Everywhere, Grid, MapLayer
 from seisregion.hazard.labels import (
@@ -95,6 +99,10 @@ class CurveSource(Protocol):
     @property
     def grids(self) -> tuple[Grid, ...]: ...
 
+    @property
+    def is_power_law(self) -> bool:
+        """Whether the user stated one, which is then kept at all levels."""
+
     def curves(self, cells: Mapping[Grid, Ints]) -> CheckedCurves:
         """The curves of the sites that lie in these cells."""
 
@@ -168,6 +176,10 @@ class OneCurve:
     curve: HazardCurves
     grids: tuple[Grid, ...] = (Everywhere(),)
 
+    @property
+    def is_power_law(self) -> bool:
+        return self.curve.point_count[0] == 2
+
     def curves(self, cells: Mapping[Grid, Ints]) -> CheckedCurves:
         curves = take_sites(self.curve, cells[self.grids[0]])
         status = np.full(len(curves.end_g), OK)
@@ -182,7 +194,11 @@ class MapStack:
     source: str
     includes_soil: bool
     maps: tuple[IntensityMap, ...]
-    slope: float  # used where there is a single map
+    usual: UsualHazard  # gives a single map its curve, unless that states a slope
+
+    @property
+    def is_power_law(self) -> bool:
+        return len(self.maps) == 1 and self.maps[0].slope is not None
 
     @property
     def grids(self) -> tuple[Grid, ...]:
@@ -193,12 +209,53 @@ class MapStack:
         checked = curves_from_maps(
             level_g,
             np.array([one.return_period_years for one in self.maps]),
-            self.slope,
+            self.maps[0].slope or self.usual.slope,
             zero_is_low=all(isinstance(one.layer, ArrayLayer) for one in self.maps),
         )
         doubtful = [one.is_doubtful(level_g[:, i]) for i, one in enumerate(self.maps)]
         findings = checked.findings | {DOUBTFUL_UNIT: np.logical_or.reduce(doubtful)}
-        return CheckedCurves(checked.curves, checked.status, findings)
+        curves = checked.curves
+        if len(self.maps) == 1 and not self.is_power_law:
+            curves = through_one_map(curves, self.usual)
+        return CheckedCurves(curves, checked.status, findings)
+
+
+@dataclass(frozen=True)
+class ScaledCurves:
+    """Another measure's curves, moved to pass through the only map of this one."""
+
+    lone: MapStack
+    like: CurveSource
+
+    @property
+    def measure(self) -> str:
+        return self.lone.measure
+
+    @property
+    def source(self) -> str:
+        return self.lone.source
+
+    @property
+    def includes_soil(self) -> bool:
+        return self.lone.includes_soil
+
+    @property
+    def grids(self) -> tuple[Grid, ...]:
+        return (*self.lone.grids, *self.like.grids)
+
+    @property
+    def is_power_law(self) -> bool:
+        return self.like.is_power_law
+
+    def curves(self, cells: Mapping[Grid, Ints]) -> CheckedCurves:
+        lone, like = self.lone.curves(cells), self.like.curves(cells)
+        years = self.lone.maps[0].return_period_years or DESIGN_RETURN_PERIOD_YEARS
+        like_g = level_at_rate(like.curves, 1 / years)
+        factor = np.divide(
+            lone.curves.given_g[:, 0], like_g, np.ones_like(like_g), where=like_g > 0
+        )
+        status = np.where(lone.status == OK, like.status, lone.status)
+        return CheckedCurves(scale_levels(like.curves, factor), status, lone.findings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,6 +269,7 @@ class ProbabilityTable:
     level_g: Floats
     probability: Floats  # [cell, level]
     years: float
+    is_power_law: bool = False
 
     def curves(self, cells: Mapping[Grid, Ints]) -> CheckedCurves:
         probability = self.probability[cells[self.grids[0]]]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from seisregion.core.arrays import Bounds, Flags, Floats, Ints
-from seisregion.core.code_spectra import soil_factor
+from seisregion.core.code_spectra import USUAL_SOIL, UsualHazard, ln_soil_factor, soil_factor
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note, merge_notes
@@ -18,29 +18,30 @@ from seisregion.core.vocabulary import (
     SOILS,
     UNKNOWN,
     measure_period_s,
+    nearest_measure,
 )
+from seisregion.hazard.completion import completed_curves, needed_ordinates, ordinate_weights
 from seisregion.hazard.curves import (
     MAX_LEVELS,
-    USUAL_SLOPE,
+    POWER_LAW,
     CheckedCurves,
+    is_straight,
     level_at_rate,
+    levelling_off,
     scale_levels,
     take_sites,
 )
 from seisregion.hazard.formats.description import Paths, distinct_maps, read_paths
 from seisregion.hazard.grids import NO_CELL, NodeGrid, joint_bounds
-from seisregion.hazard.maps import CurveSource, HazardData, IntensityMap, MapStack
+from seisregion.hazard.maps import CurveSource, HazardData, IntensityMap, MapStack, ScaledCurves
 from seisregion.hazard.settings import HazardSettings
 from seisregion.hazard.sites import (
     Sites,
     SoilSource,
     find_sites,
     open_soil_source,
-    require_measures,
     soil_notes,
 )
-
-_USUAL_SOIL = SOILS.index("B")  # taken out of a hazard that includes an unknown soil, for zoning
 
 _STATE_SLOPE = "Add a map at another return period, or state the slope k as hazard_slope."
 
@@ -64,6 +65,7 @@ class Hazard:
 
     sources: Mapping[str, CurveSource]
     ground: SoilSource
+    usual: UsualHazard
     files: tuple[Path, ...]
     notes: tuple[Note, ...]
 
@@ -79,9 +81,11 @@ class Hazard:
     def sample(
         self, lon: Floats, lat: Floats, soil: Ints, vs30_m_s: Floats, measures: Sequence[str]
     ) -> SiteHazard:
-        """The curves at each building. One that lacks any of these measures gets a status."""
-        require_measures(measures, self.measures, "hazard")
-        sources = [self.sources[measure] for measure in dict.fromkeys(measures)]
+        """The curves at each building, completed where the files lack a measure.
+
+        A building that lacks any of the given measures that are needed gets a status.
+        """
+        sources = [self.sources[measure] for measure in needed_ordinates(measures, self.measures)]
         needed = dict.fromkeys(grid for source in sources for grid in source.grids)
         for_zoning = self.sources[PGA].grids if PGA in self.sources else ()
         sites = find_sites(lon, lat, soil, vs30_m_s, self.ground, needed, for_zoning)
@@ -96,13 +100,23 @@ class Hazard:
         good = np.flatnonzero(site_status == OK)
         site, status = sites.settle(site_status)
 
-        curves = {}
+        given, curves = {}, {}
         notes = [*sites.notes, *sites.counted(findings)]
         for source in sources:
-            curves[source.measure] = take_sites(checked[source.measure].curves, good)
+            given[source.measure] = take_sites(checked[source.measure].curves, good)
             if not source.includes_soil:
-                factor = soil_factor(sites.soil[good], measure_period_s(source.measure))
-                curves[source.measure] = scale_levels(curves[source.measure], factor)
+                factor = np.exp(ln_soil_factor(sites.soil[good], source.measure))
+                given[source.measure] = scale_levels(given[source.measure], factor)
+        ground = sites.soil[good]
+        if any(source.includes_soil for source in sources):
+            ground = np.where(ground == UNKNOWN, USUAL_SOIL, ground)
+        straight = {s.measure: s.is_power_law | is_straight(given[s.measure]) for s in sources}
+        for measure in measures:
+            exact = np.all([straight[each] for each in ordinate_weights(measure, given)], axis=0)
+            whole = completed_curves(measure, given, self.usual, ground, is_power_law=exact)
+            curves[measure] = levelling_off(whole, self.usual.curvature, keep=exact)
+        on_power_law = np.any([*straight.values()], axis=0)[site[site >= 0]]
+        notes.append(replace(POWER_LAW, rows=int(on_power_law.sum())))
         for included in sorted({source.includes_soil for source in sources}):
             notes += soil_notes(sites.building_soil, site >= 0, included=included, subject="hazard")
         return SiteHazard(
@@ -143,7 +157,8 @@ class Hazard:
                 f"{self.files[0]} gives no hazard at longitude {lon:g}, latitude {lat:g}."
                 f"{extent} {reasons}"
             )
-        notes = tuple(replace(note, rows=None) for note in found.notes)
+        # That caution is about losses, and a single model has none.
+        notes = tuple(replace(n, rows=None) for n in found.notes if n.text != POWER_LAW.text)
         return replace(found, notes=self.notes + notes)
 
     def _only_place(self) -> tuple[float, float]:
@@ -165,7 +180,7 @@ class Hazard:
         checked = checked or source.curves(sites.cells)
         pga_g = level_at_rate(checked.curves, 1 / DESIGN_RETURN_PERIOD_YEARS)
         if source.includes_soil:
-            pga_g /= soil_factor(np.where(sites.soil == UNKNOWN, _USUAL_SOIL, sites.soil), 0.0)
+            pga_g /= soil_factor(np.where(sites.soil == UNKNOWN, USUAL_SOIL, sites.soil), 0.0)
         known = checked.status == OK
         for grid in source.grids:
             known &= sites.cells[grid] != NO_CELL
@@ -173,9 +188,11 @@ class Hazard:
         return np.where(known, pga_g.round(7), np.nan)
 
 
-def open_hazard(paths: Paths, settings: HazardSettings | None = None) -> Hazard:
+def open_hazard(
+    paths: Paths, settings: HazardSettings | None = None, usual: UsualHazard | None = None
+) -> Hazard:
     """Find what hazard some files, folders or descriptions hold."""
-    settings = settings or HazardSettings()
+    settings, usual = settings or HazardSettings(), usual or UsualHazard()
     data = read_paths(paths, settings)
     sources = _given_curves(data)
     notes = list(data.notes)
@@ -186,16 +203,19 @@ def open_hazard(paths: Paths, settings: HazardSettings | None = None) -> Hazard:
             unused.append(one)
         else:
             by_measure.setdefault(one.measure, []).append(one)
-    stacks = [_stack(distinct_maps(maps)) for maps in by_measure.values()]
+    stacks = [_stack(distinct_maps(maps), usual) for maps in by_measure.values()]
     slopeless = [stack for stack in stacks if _lacks_slope(stack) and stack.measure != PGA]
     stacks = [stack for stack in stacks if not _lacks_slope(stack) or stack.measure == PGA]
     sources |= {stack.measure: stack for stack in stacks}
     if not sources:
         raise _nothing_usable(unused, slopeless)
     notes += _stack_notes(stacks)
-    if slopeless:
-        names = ", ".join(stack.measure for stack in slopeless)
-        notes.append(Note("hazard", f"{names}: left out, having one map only. {_STATE_SLOPE}"))
+    curved = tuple(sources)
+    for stack in slopeless:
+        like = nearest_measure(curved, measure_period_s(stack.measure))
+        sources[stack.measure] = ScaledCurves(stack, sources[like])
+        text = f"{stack.measure} has one map only, so its curve takes the shape of {like}'s."
+        notes.append(Note("hazard", text))
     if unused:
         text = (
             f"{len(unused)} map(s) were left out, such as {unused[0].source}: they have no return "
@@ -206,6 +226,7 @@ def open_hazard(paths: Paths, settings: HazardSettings | None = None) -> Hazard:
     return Hazard(
         sources={name: sources[name] for name in sorted(sources, key=measure_period_s)},
         ground=ground,
+        usual=usual,
         files=data.files + ground.files,
         notes=(*notes, *ground.notes),
     )
@@ -223,7 +244,7 @@ def _given_curves(data: HazardData) -> dict[str, CurveSource]:
     return sources
 
 
-def _stack(maps: list[IntensityMap]) -> MapStack:
+def _stack(maps: list[IntensityMap], usual: UsualHazard) -> MapStack:
     first = maps[0]
     if len(maps) > MAX_LEVELS:
         raise InputError(
@@ -235,8 +256,7 @@ def _stack(maps: list[IntensityMap]) -> MapStack:
             f"Some maps of {first.measure} include the soil and some don't, among them "
             f"{first.source}. Use maps of one kind."
         )
-    slope = first.slope or USUAL_SLOPE
-    return MapStack(first.measure, first.source, first.includes_soil, tuple(maps), slope)
+    return MapStack(first.measure, first.source, first.includes_soil, tuple(maps), usual)
 
 
 def _lacks_slope(stack: MapStack) -> bool:
@@ -265,13 +285,17 @@ def _stack_notes(stacks: list[MapStack]) -> list[Note]:
         text = f"at {years} years, in {units}. "
         if _lacks_slope(stack):
             text += (
-                f"With one map only, the curve's slope was assumed to be k = {stack.slope:g}. "
-                f"The risk depends strongly on it. {_STATE_SLOPE}"
+                f"With one map only, the curve was assumed: its slope is k = {stack.usual.slope:g} "
+                "at 475 years, and steepens as the shaking grows. The risk depends strongly on "
+                f"it. {_STATE_SLOPE}"
             )
         elif len(stack.maps) == 1:
-            text += f"The hazard curve has the stated slope k = {stack.slope:g}."
+            text += f"The hazard curve has the stated slope k = {stack.maps[0].slope:g}."
         else:
-            text += "The curve is a power law between these, and its end segments are extended."
+            text += (
+                "The curve is a power law between these. Its last segment is extended, and below "
+                "the first it levels off."
+            )
         alike.setdefault((text, _lacks_slope(stack)), []).append(stack.measure)
     notes = []
     for (text, doubtful), names in alike.items():

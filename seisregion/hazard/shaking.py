@@ -38,6 +38,7 @@ class SiteShaking:
     soil: Ints  # of each building; UNKNOWN where none is known
     soil_assumed: Flags  # of each building
     notes: tuple[Note, ...]
+    includes_soil: bool = False  # as given, whether or not the soil is known
 
 
 class Shaking(Protocol):
@@ -127,6 +128,7 @@ class MappedShaking:
             soil=sites.building_soil.soil,
             soil_assumed=sites.building_soil.assumed,
             notes=merge_notes(notes),
+            includes_soil=any(one.includes_soil for one in maps),
         )
 
     def _given_spread(self, measure: str, sites: Sites) -> Floats:

@@ -101,8 +101,11 @@ def test_a_value_that_may_be_in_another_unit_is_flagged(raster, hazard_at):
 def test_one_map_takes_a_slope(raster, hazard_at):
     pga, spectral = raster("PGA_475.tif", 0.25), raster("SA(1.0)_475.tif", 0.2)
     assumed = hazard_at([pga, spectral])
-    assert assumed.level_g(8 * 475) == pytest.approx([0.5])
-    assert assumed.note("k = 3").warning and assumed.source.measures == ("PGA",)
+    for step in (-0.8, 0, 0.8):
+        years = 475 * np.exp(2.7 * step + 0.33 * step**2)
+        assert assumed.level_g(years) == pytest.approx([0.25 * np.exp(step)])
+        assert assumed.level_g(years, "SA(1.0)") == pytest.approx([0.2 * np.exp(step)])
+    assert assumed.note("k = 2.7").warning
     assert hazard_at(spectral, hazard_slope=2).level_g(4 * 475, "SA(1.0)") == pytest.approx([0.4])
     with pytest.raises(InputError, match="hazard_slope"):
         hazard_at(spectral)

@@ -202,7 +202,7 @@ def _figure_notes(values: Mapping[str, Floats], mixed: MixRisk, assessed: np.nda
         Note(
             "hazard",
             "Over half of the collapse rate comes from beyond the hazard levels given, where the "
-            "curve was extended as a power law. Hazard at more return periods would firm it up.",
+            "curve was extended. Hazard at more return periods would firm it up.",
             int(extrapolated.sum()),
             warning=True,
         ),

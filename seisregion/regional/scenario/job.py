@@ -11,6 +11,7 @@ import numpy as np
 from seisregion import consequences
 from seisregion.consequences.occupancy import mean_share_present
 from seisregion.core.arrays import Bounds, Flags, Floats, take_or_nan
+from seisregion.core.countries import find_country
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import OK, STATES, USES, ZONES, measure_period_s
@@ -21,6 +22,7 @@ from seisregion.regional.pipeline import Partition, PartitionResult
 from seisregion.regional.result_rows import figures
 from seisregion.regional.scenario.damage import Damage, mix_damage
 from seisregion.regional.scenario.earthquake import Earthquake
+from seisregion.regional.scenario.spectra import shaking_at
 from seisregion.regional.settings import Settings
 from seisregion.regional.summary import Event
 from seisregion.vulnerability.classes import FragilityClasses
@@ -170,9 +172,8 @@ class ScenarioJob:
 
     def evaluate(self, buildings: Buildings, partition: Partition) -> PartitionResult:
         measures = sorted({self.shown_measure, *self.classes.fragility.measures})
-        sites = self.shaking.sample(
-            buildings.lon, buildings.lat, buildings.soil, buildings.vs30_m_s, measures
-        )
+        usual = find_country(self.settings.country).usual_hazard
+        sites = shaking_at(self.shaking, buildings, measures, usual)
         exposure = expose(
             buildings,
             self.classes,

@@ -63,11 +63,6 @@ def test_a_faulty_description_names_its_entry(text_file, text, message):
         open_hazard(text_file("mine.toml", text))
 
 
-def test_a_measure_that_the_hazard_lacks_is_refused_naming_both(text_file):
-    with pytest.raises(InputError, match=r"needs SA\(0.3\), but the hazard gives only SA\(1.2\)"):
-        open_hazard(text_file("mine.toml", POWER_LAW)).at_site(measures=["SA(0.3)"])
-
-
 def test_one_site_needs_a_location_only_where_the_hazard_varies(raster, text_file):
     varying = open_hazard(raster("PGA_475.tif", 0.25))
     with pytest.raises(InputError, match="--site LON LAT"):
