@@ -1,15 +1,15 @@
 """Archetypes against the Ljubljana frames, and simulated records against real ones."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.validation.rows import Row, Section
 from seisregion import ground_motion, risk
-from seisregion.core.vocabulary import PGA, measure_name
+from seisregion.core.vocabulary import PGA
 from seisregion.vulnerability.analysis.capacity import analyse, analyse_pushovers
 from seisregion.vulnerability.archetypes.catalogue import find_archetype
-from seisregion.vulnerability.archetypes.library import read_library
 
 # Storeys; then period s, roof at near collapse m, and collapse median g and β in PGA and SA(T1).
 LJUBLJANA_FRAMES = (
@@ -35,18 +35,17 @@ MEDIAN_TOLERANCE = 0.20
 BETA_TOLERANCE = 0.12
 
 
+@cache
 def ljubljana_figures() -> dict[int, tuple[float, ...]]:
     """By storeys, the figures of LJUBLJANA_FRAMES for our frames designed for 0.25 g."""
-    library = read_library()
-    responses = {entry.archetype.name: entry.response for entry in library.entries}
     figures = {}
     for storeys in (4, 6, 8, 10, 12):
-        response = responses[f"rc_frame-{storeys}-high-0.25g"]
-        curves: list[float] = []
-        for measure in (PGA, measure_name(response.period_s)):
-            ln_capacity = response.ln_scale[:, -1] + library.ln_intensities_g(measure)
-            curves += [np.exp(ln_capacity.mean()), ln_capacity.std(ddof=1)]
-        figures[storeys] = (response.period_s, response.near_collapse_displacement_m, *curves)
+        model = find_archetype(f"rc_frame-{storeys}-high-0.25g").model()
+        analysis = analyse(model, ground_motion.simulated_suite())
+        curves = [
+            each[-1] for measure in (PGA, analysis.measure) for each in analysis.curves(measure)
+        ]
+        figures[storeys] = (analysis.period_s, analysis.near_collapse_displacement_m, *curves)
     return figures
 
 
@@ -61,13 +60,12 @@ def ljubljana_section() -> Section:
     headers = ("Storeys", "Frame", "T1 s", "Near collapse m", "PGA g", "β", "SA(T1) g", "β")
     return Section(
         "Eurocode 8 frames in Ljubljana",
-        "Five frames that Lazar Sinković analysed whole, beside our `rc_frame-*-high-0.25g`: the "
-        "roof displacement at near collapse, and the collapse capacity in two measures, before "
-        "the spread between buildings is added. The rate is by PGA, with k0 = 6.4e-5 and k = 2.9.",
+        "Five frames that Lazar Sinković analysed whole, beside the typical models of "
+        "`rc_frame-*-high-0.25g`: the roof displacement at near collapse, and the collapse "
+        "capacity in two measures. The rate is by PGA, with k0 = 6.4e-5 and k = 2.9.",
         remarks="Ours lie at the strong end of the published range, and **miss** it in two "
-        "figures: their β in SA(T1) is greater, and so is their displacement at near collapse, "
-        "since their ties come from capacity design "
-        "and their columns carry less load.",
+        "figures. Their β in SA(T1) is greater, and their PGA is just above it, since our hinges "
+        "keep a residual strength and those of the thesis don't.",
         table=((*headers, "Collapses a year"), cells),
         validates=True,
     )

@@ -3,14 +3,17 @@
 import csv
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.validation.rows import Section
+from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.countries import find_country
-from seisregion.core.vocabulary import STATES, ZONES, normal_measure
+from seisregion.core.curves import FragilitySet
+from seisregion.core.vocabulary import PGA, STATES, ZONES
 from seisregion.vulnerability.classes import load_classes
 from seisregion.vulnerability.settings import ArchetypeSettings
 
@@ -43,10 +46,21 @@ class Comparison:
     ours: str
     storeys: int
     ratio: float
+    ours_pga_g: float
 
     @property
     def is_within_aim(self) -> bool:
         return 1 / AIM <= self.ratio <= AIM
+
+
+def near_collapse_pga_g(fragility: FragilitySet, weights: Mapping[int, float]) -> float:
+    """The median of a mix of classes, carried to PGA along the usual spectrum."""
+    medians_g, usual = fragility.median_g[:, STATES.index("near_collapse")], UsualHazard()
+    ln_g = (
+        share * np.log(medians_g[at] * usual.ratio(PGA, fragility.measures[at]))
+        for at, share in weights.items()
+    )
+    return float(np.exp(sum(ln_g)))
 
 
 def comparisons(data: Path) -> list[Comparison]:
@@ -72,15 +86,14 @@ def comparisons(data: Path) -> list[Comparison]:
             system, level, floors = _OTHERS[family]
         else:
             continue
-        key = (normal_measure(row["imt"]), country)
-        if key not in loaded:
-            loaded[key] = load_classes(ArchetypeSettings(), key[:1], country)
-        match = loaded[key].matcher.match(system, storeys, level, floors, ZONES.index("middle"))
+        if country not in loaded:
+            loaded[country] = load_classes(ArchetypeSettings(), (PGA,), country)
+        match = loaded[country].matcher.match(system, storeys, level, floors, ZONES.index("middle"))
         if not match.nearest:
-            medians_g = loaded[key].fragility.median_g[:, STATES.index("near_collapse")]
-            ours_g = np.prod([medians_g[index] ** share for index, share in match.weights.items()])
+            pga_g = near_collapse_pga_g(loaded[country].fragility, match.weights)
+            ours_g = pga_g * UsualHazard().ratio(row["imt"], PGA)
             ratio = float(ours_g) / float(row["median_complete_g"])
-            found.append(Comparison(family, f"{system}, {level}", storeys, ratio))
+            found.append(Comparison(family, f"{system}, {level}", storeys, ratio, pga_g))
     return found
 
 
@@ -105,8 +118,9 @@ def sections(data: Path) -> list[Section]:
         return f"{within} of {len(chosen)} (typical ratio {typical:.2f})"
 
     text = (
-        "Our near-collapse median over ESRM20's complete-damage median, in ESRM20's measure, for "
-        "every class within the library's range. The number that ends a frame's name is its "
+        "Our near-collapse median over ESRM20's complete-damage median, for every class within the "
+        "library's range. Ours is carried to ESRM20's measure along the usual spectrum on ground "
+        "B. The number that ends a frame's name is its "
         f"design force in per cent of its weight. The aim is a factor of {AIM} in four classes "
         f"out of five; bold ratios lie outside it. **The aim is missed: {tally('')}.** "
         f"Bare frames: "
@@ -120,23 +134,15 @@ def sections(data: Path) -> list[Section]:
 _REMARKS = (
     "The causes that follow are read from our models and from ESRM20's figures; ESRM20's own "
     "models were not at hand.\n\n"
-    "**Old infilled frames are safer than ESRM20's.** Our panels add strength, and a frame "
-    "whose panels alone have failed is not yet near collapse. ESRM20's infilled classes are "
-    "weaker than its bare ones, as if the loss of the panels ended them. Our oscillator also "
-    "keeps the damping of the uncracked period after the panels fail, which flatters it. This "
-    "miss is on the unsafe side.\n\n"
+    "**Ours are lower as a rule.** ESRM20's complete damage is the end of its capacity curve, and "
+    "holds our two worst states. Our near collapse comes sooner, with the first column that "
+    "crushes, and our collapse at about 1.5 times that. The misses are nearly all on the safe side."
+    "\n\n"
     "**Bare frames.** ESRM20's medians hardly rise with the design force, and are higher with "
-    "no code than with the low one. Ours "
-    "mostly rise with both, since the force sizes the columns. "
-    "So our gravity frames, whose smallest columns sway in a few storeys, are weaker than "
-    "theirs, and those designed for 15 % are stronger.\n\n"
-    "**One storey under Eurocode 8.** ESRM20 has 4 to 7 g in PGA, and we have 2 to 2.5 g. "
-    "Both lie far "
+    "no code than with the low one. Ours rise with both, so our gravity frames, whose smallest "
+    "columns sway in a few storeys, are far weaker than theirs.\n\n"
+    "**Under Eurocode 8,** ESRM20 has 4 to 7 g in PGA for one storey. That and ours lie far "
     "beyond design shaking, so the risk is slight either way.\n\n"
-    "**Walls** of 2 to 8 storeys are weaker than ESRM20's. All their rotation gathers in one "
-    "hinge at the base, and the building is near collapse when that fails.\n\n"
-    "**Stone** is at about half of ESRM20, which has rubble almost as strong as brick. Ours "
-    "has a third of lime brick's shear strength, and timber floors, and its untied walls "
-    "overturn. The few other misses in masonry are low houses, whose piers lose their "
-    "strength at the drift limits while the house is still very stiff."
+    "**Rubble** is almost as strong as brick in ESRM20. Ours has a third of lime brick's shear "
+    "strength, and timber floors, and its untied walls overturn."
 )

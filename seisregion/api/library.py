@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
+from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import AnalysisError, InputError
 from seisregion.core.notebook import html_table
 from seisregion.core.notes import Note, Progress, no_progress
-from seisregion.core.vocabulary import STATES, normal_measure
+from seisregion.core.vocabulary import STATES, measure_period_s, nearest_measure, normal_measure
 from seisregion.io.csv_writer import write_csv
 from seisregion.io.output import staged_folder
 from seisregion.structures import model_toml
@@ -24,10 +25,9 @@ from seisregion.vulnerability.archetypes.library import (
     Library,
     fragility_set,
     read_library,
-    usable_measures,
     write_library,
 )
-from seisregion.vulnerability.classes import library_fragility
+from seisregion.vulnerability.classes import library_fragility, useful_retrofits
 from seisregion.vulnerability.user_curves.nrml import write_nrml
 
 if TYPE_CHECKING:
@@ -83,7 +83,8 @@ def library(
         action: "list" reads the curves; "build" derives them again, as library.npz; "export" writes
             fragility.xml (NRML) and fragility.csv; "model" writes model files. Default: "list".
         only: Names or patterns of archetypes, such as "masonry_stone-*". Default: all.
-        measures: The intensity measures on offer. Each archetype takes the one that suits it best.
+        measures: The intensity measures on offer. Each archetype's curves are carried to the
+            nearest, along the usual spectrum on ground B.
             Default: PGA, SA(0.3), SA(0.6) and SA(1.0).
         source: A library built earlier. Default: the shipped one.
         out: The folder to write to. Default: nothing is written.
@@ -107,12 +108,14 @@ def library(
     if action not in ACTIONS:
         raise InputError(f"The library has no action {action!r}. Use {', '.join(ACTIONS)}.")
     chosen = _matching(_each(only))
-    offered = usable_measures([normal_measure(measure) for measure in _each(measures)])
+    offered = [normal_measure(measure) for measure in _each(measures)]
+    if not offered:
+        raise InputError("No intensity measure was given. Give at least one, such as PGA.")
     if action == "build":
         stored = _build(chosen, workers, scheduler, progress)
     else:
-        stored = read_library(None if source is None else Path(source))
-    fragility = _subset(library_fragility(stored, offered), chosen)
+        stored = read_library(None if source is None else Path(source), offered)
+    fragility = _subset(library_fragility(stored), chosen, offered)
     table = _summary(stored, fragility)
 
     writers: dict[str, Callable[[Path], None]] = {
@@ -173,17 +176,25 @@ def _build(
     return built
 
 
-def _subset(fragility: FragilitySet, archetypes: Sequence[Archetype]) -> FragilitySet:
+def _subset(
+    fragility: FragilitySet, archetypes: Sequence[Archetype], offered: Sequence[str]
+) -> FragilitySet:
+    """Some of the curves, each carried along the usual spectrum to the nearest measure on offer."""
     position = {name: index for index, name in enumerate(fragility.names)}
     present = [archetype for archetype in archetypes if archetype.name in position]
     if not present:
         raise InputError(f"This library has no curves for {archetypes[0].name}. Build it again.")
     rows = [position[archetype.name] for archetype in present]
+    usual, own = UsualHazard(), [fragility.measures[row] for row in rows]
+    nearest = {
+        m: m if m in offered else nearest_measure(offered, measure_period_s(m)) for m in {*own}
+    }
+    factor = {m: usual.ratio(to, m) for m, to in nearest.items()}
     return fragility_set(
         present,
         [archetype.name for archetype in present],
-        [fragility.measures[row] for row in rows],
-        fragility.median_g[rows],
+        [nearest[measure] for measure in own],
+        fragility.median_g[rows] * [[factor[measure]] for measure in own],
         fragility.beta[rows],
     )
 
@@ -201,14 +212,14 @@ def _summary(stored: Library, fragility: FragilitySet) -> pa.Table:
             STATES, fragility.median_g[index], fragility.beta[index], strict=True
         ):
             row |= {f"{state}_median_g": median_g, f"{state}_beta": beta}
-        rows.append(row | {"retrofit_levels": ",".join(entry.retrofits) if entry else ""})
+        rows.append(row | {"retrofit_levels": ",".join(useful_retrofits(entry)) if entry else ""})
     return pa.Table.from_pylist(rows)
 
 
 def _write_curves(stored: Library, fragility: FragilitySet, folder: Path) -> None:
     description = (
         f"The archetypes of seisregion. Concrete and masonry are derived under {stored.records}. "
-        "Timber and steel are from FEMA's Hazus."
+        "Timber and steel are from FEMA's Hazus. Medians assume a European spectrum on ground B."
     )
     write_nrml(fragility, description, folder / "fragility.xml")
     columns = {

@@ -1,12 +1,12 @@
 """`redesign`: strengthen one building until its collapse rate meets a target."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import wraps
 from inspect import signature
 from os import PathLike
 from pathlib import Path
-from typing import ParamSpec
+from typing import Any, ParamSpec
 
 from seisregion.core.errors import InputError
 from seisregion.core.notebook import html_table
@@ -127,6 +127,7 @@ def redesign(
     mechanism: str | None = None,
     workers: int | None = None,
     format_version: int | None = None,
+    run_curve: Mapping[str, Any] | None = None,
     progress: Progress = no_progress,
 ) -> RedesignResult:
     """Strengthen one building, step by step, until its rate of collapse meets a target.
@@ -183,6 +184,8 @@ def redesign(
         workers: How many analyses to run at once. Default: one for each core.
         format_version: As in `options.toml`, so that its entries can be passed as keywords.
             Default: 1.
+        run_curve: As in the `options.toml` of a run's building, where it ties the model to the
+            run's rate. Default: the model's own curve.
         progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
 
     Returns:
@@ -230,6 +233,7 @@ def redesign(
         mechanism=mechanism,
         workers=workers,
         format_version=format_version,
+        run_curve=run_curve,
     )
     plan = None if steps is None else read_steps(steps)
     prices = costs if isinstance(costs, Costs) else load_costs(settings.costs)
@@ -281,4 +285,4 @@ def _case(
     if not settings.hazard:
         raise InputError("A model needs its site's hazard. Add --hazard PATH.")
     site = open_hazard(list(settings.hazard)).at_site(settings.site, soil=settings.soil)
-    return RedesignCase(model, site.curves, tuple(site.notes))
+    return RedesignCase(model, site.curves, tuple(site.notes), site_soil=int(site.soil[0]))

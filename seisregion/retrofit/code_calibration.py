@@ -105,7 +105,7 @@ def _rate_frame(
 ) -> RatedFrame:
     analysis = analyse(model, suite)
     measure = steadiest_measure(analysis, hazard)
-    curve = design_curve(analysis, measure)
+    curve = design_curve(analysis.capacities_g(measure)[:, -1])
     rate = collapse_rate(hazard[measure], curve)
     strength = analysis.base_shear_kn / analysis.pushover.weight_kn
     index = float(risk.reliability_index(rate))

@@ -97,7 +97,8 @@ def _members(plane: PlaneModel, deformation: Floats) -> tuple[MemberResponse, ..
 def _response(deformation: Floats, backbones: list[Backbone]) -> Floats:
     """Damage, deformation ratio and force ratio, from the furthest that each spring has gone."""
     furthest = np.maximum.accumulate(np.maximum(deformation, 0))
-    at_yield, at_peak, at_end = np.array([backbone.deformation for backbone in backbones]).T
+    at_yield, at_peak, _ = np.array([backbone.deformation for backbone in backbones]).T
+    at_end = np.array([backbone.failure for backbone in backbones])
     near_collapse = np.array([backbone.near_collapse for backbone in backbones])
     yield_share = np.array([backbone.force[0] / backbone.force[1] for backbone in backbones])
     damage = np.sum([furthest >= at for at in (at_yield, at_peak, near_collapse, at_end)], axis=0)

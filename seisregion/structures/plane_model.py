@@ -3,14 +3,16 @@
 Each kind of structure draws itself with a `ModelBuilder`. The analyses need nothing else of it.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import count
+from typing import Self
 
 from seisregion.structures.results import MemberPlace, Overturning
 
 NEAR_COLLAPSE_STRENGTH = 0.8
-# The share of its peak that a failed spring keeps, so that no joint is left free to spin.
-RESIDUAL_STRENGTH = 0.01
+# The share of its peak that a spring with no residual strength keeps, so that no joint can spin.
+TRACE_OF_STRENGTH = 0.01
 
 Command = tuple[str | int | float, ...]
 """The name of an OpenSees command and its arguments. OpenSees rejects numpy's integers."""
@@ -20,11 +22,31 @@ Command = tuple[str | int | float, ...]
 class Backbone:
     """Force against deformation at yield, at the peak and at the end of the fall; all positive.
 
-    The last force is kept from there on, and may be zero.
+    The last force is the residual strength, which is kept from there on. The member carries its
+    gravity load until `load_lost_at`; left out, until the end of the fall.
     """
 
     deformation: tuple[float, float, float]
     force: tuple[float, float, float]
+    load_lost_at: float | None = None
+
+    @classmethod
+    def of(cls, deformation: Iterable[float], force: Iterable[float]) -> Self:
+        """From any three deformations and forces."""
+        (d1, d2, d3), (f1, f2, f3) = map(float, deformation), map(float, force)
+        return cls((d1, d2, d3), (f1, f2, f3))
+
+    def scaled(self, deformation_by: float, force_by: float) -> Self:
+        """The same lines in other units, or for several members."""
+        return self.of(
+            (each * deformation_by for each in self.deformation),
+            (each * force_by for each in self.force),
+        )
+
+    @property
+    def failure(self) -> float:
+        """The deformation at which the member has failed."""
+        return self.load_lost_at or self.deformation[2]
 
     @property
     def near_collapse(self) -> float:
@@ -52,7 +74,7 @@ class PlaneModel:
 
     `commands` make the nodes, ties, materials and elements; the analyses add loads and masses.
     `gravity_kn` pairs nodes with their downward loads. A storey that reaches `collapse_drift` has
-    collapsed. A pushover ends there, or once it has fallen to `end_strength` times its peak.
+    lost its gravity load, and collapsed.
     """
 
     name: str
@@ -64,7 +86,6 @@ class PlaneModel:
     members: tuple[tuple[MemberPlace, tuple[Spring, ...]], ...]
     overturning: Overturning | None = None
     collapse_drift: float = 0.10
-    end_strength: float = 0.05
 
 
 @dataclass

@@ -18,9 +18,9 @@ DAMAGE_LEVELS = ("elastic", "yielded", "past peak", "near collapse", "failed")
 class MemberPlace:
     """Where a member stands in the plane of the analysis.
 
-    `kind` is column, beam, wall, infill, brace, pier or spandrel. Storeys and frames count from
-    1; a beam belongs to the storey below it. Ends are (along the push, up) in the member's own
-    frame, which stands for `count` equal ones. `depth_m` is the member's size in that plane.
+    `kind` is column, beam, joint, wall, infill, brace, pier or spandrel. Storeys and frames count
+    from 1; a beam or a joint belongs to the storey below it. Ends are (along the push, up) in the
+    member's own frame, which stands for `count` equal ones. `depth_m` is its size in that plane.
     `load_share` is the share of the storey's weight that loses its support if all `count` fail.
     """
 
@@ -55,19 +55,23 @@ class Overturning:
     """A wall that can rock out of its plane, as an oscillator of its own.
 
     `floor_participation` is Γ·φ at the height of its hinge, and 0 for a hinge at the ground.
+    `friction_g` adds to `activation_g` until the corners have pulled apart. `building_share` is
+    the share of the floor area, and so of the value and the people, that falls with the wall.
     """
 
     activation_g: float
     instability_displacement_m: float
     floor_participation: float
+    friction_g: float = 0.0
+    building_share: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Pushover:
     """A building pushed until little or none of its strength is left.
 
-    Step 0 is at rest, and every step is in equilibrium. Where `support_lost`, failed members drop
-    a storey first, and the last step is repeated with no strength. `period_s` and `shape`, which is
+    Step 0 is at rest, and every step is in equilibrium. Where `support_lost`, a storey falls
+    first, and the last step is repeated with no strength. `period_s` and `shape`, which is
     1 at the roof, are the first mode's. The forces are the storey masses, times it if `modal`.
     """
 

@@ -7,8 +7,10 @@ from distributed import LocalCluster
 import seisregion
 from seisregion import cli
 from seisregion.core.errors import AnalysisError, InputError
+from seisregion.ground_motion import simulated_suite
 from seisregion.regional.cluster import dask_session
 from seisregion.structures import read_model
+from seisregion.vulnerability.analysis.capacity import analyse
 from seisregion.vulnerability.archetypes import derivation
 from seisregion.vulnerability.archetypes.catalogue import find_archetype
 from seisregion.vulnerability.classes import load_classes
@@ -33,7 +35,7 @@ def run(monkeypatch, *arguments):
 def test_list_shows_the_chosen_archetypes(monkeypatch, capsys):
     assert run(monkeypatch, "list", "masonry_stone-1", "timber-2-*") == 0
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert ["timber-2-none", "published", "PGA", "0.77", "0.77", "0.40"] in lines
+    assert ["timber-2-none", "published", "PGA", "0.77", "1.23", "0.40"] in lines
     assert sum(line[1:2] == ["model"] for line in lines) == 4
 
 
@@ -43,14 +45,29 @@ def test_an_unknown_name_is_refused_with_a_near_one():
 
 
 def test_exported_curves_read_back_as_the_library(tmp_path):
-    seisregion.library("export", out=tmp_path)
     shipped = fragility_of()
+    seisregion.library("export", measures=set(shipped.measures), out=tmp_path)
     for name in ("fragility.xml", "fragility.csv"):
-        again = fragility_of(fragility=tmp_path / name)
+        again = load_classes(
+            ArchetypeSettings(fragility=tmp_path / name), shipped.measures, None
+        ).fragility
         assert (again.names, again.measures) == (shipped.names, shipped.measures)
         np.testing.assert_allclose(again.median_g, shipped.median_g, rtol=1e-3)
         np.testing.assert_allclose(again.beta, shipped.beta, rtol=1e-5)
         assert np.array_equal(again.traits.system, shipped.traits.system)
+
+
+def test_curves_are_carried_to_a_measure_on_offer():
+    own, in_pga = (
+        seisregion.library(only="rc_frame-10-none", measures=each).archetypes.iloc[0]
+        for each in ("AvgSA(0.5-4)", "PGA")
+    )
+    periods_s = np.array([0.5, 0.7, 1, 1.5, 2, 3, 4])
+    on_ground_b = 1.25 * 2.45 * 0.32 / periods_s * np.minimum(2.5 / periods_s, 1)
+    assert in_pga.imt == "PGA"
+    assert own.collapse_median_g / in_pga.collapse_median_g == pytest.approx(
+        on_ground_b.prod() ** (1 / 7)
+    )
 
 
 def test_exported_models_read_back(tmp_path):
@@ -70,14 +87,14 @@ def test_a_built_library_can_stand_in_for_the_shipped_one(tmp_path):
 
 
 def test_a_crash_is_named_and_the_rest_finish(tmp_path, monkeypatch, capsys):
-    derive = derivation.derive_cached
+    derive = derivation._capacities
 
-    def crash_on_two_storeys(model):
+    def crash_on_two_storeys(model, *more):
         if len(model.storey_heights_m) == 2:
             raise AnalysisError("OpenSees crashed.")
-        return derive(model)
+        return derive(model, *more)
 
-    monkeypatch.setattr(derivation, "derive_cached", crash_on_two_storeys)
+    monkeypatch.setattr(derivation, "_capacities", crash_on_two_storeys)
     assert run(monkeypatch, "build", *TWO_FRAMES, "--out", tmp_path) == 1
     assert f"{TWO_FRAMES[1]}: OpenSees crashed." in capsys.readouterr().out
     classes = load_classes(ArchetypeSettings(library=tmp_path), MEASURES, None)
@@ -100,5 +117,5 @@ def test_a_cluster_derives_the_same_curves(tmp_path):
             fragility = fragility_of(archetypes=[own])
     shipped_g = seisregion.library(only=name).archetypes.collapse_median_g[0]
     assert built.archetypes.collapse_median_g[0] == pytest.approx(shipped_g, rel=0.01)
-    twin = fragility.names.index("rc_frame-1-none")
-    assert fragility.median_g[-1] == pytest.approx(fragility.median_g[twin], rel=0.01)
+    alone = analyse(find_archetype("rc_frame-1-none").model(), simulated_suite())
+    assert fragility.median_g[-1] == pytest.approx(alone.curves(fragility.measures[-1])[0])

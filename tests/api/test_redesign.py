@@ -1,7 +1,9 @@
 import json
 import math
 import tomllib
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
@@ -9,8 +11,13 @@ from seisregion import InputError, assess, redesign
 from seisregion.api.demo_town.inputs import write_inputs
 from seisregion.cli import build_app
 from seisregion.ground_motion import simulated_suite
+from seisregion.regional.run_folder import open_run
+from seisregion.retrofit.costs import Costs
+from seisregion.retrofit.portfolio.options import retrofit_options
+from seisregion.retrofit.redesign import checks
 from seisregion.retrofit.redesign.checks import verify
 from seisregion.structures import design_frame, read_model
+from seisregion.vulnerability.classes import retrofit_levels
 
 SCHOOL, OLD_FRAME = "B0003", "B0004"
 
@@ -57,7 +64,8 @@ def test_the_masonry_school_reaches_its_target(school):
     assert (first["measures"], first["cost"]) == ([], 0)
     assert first["collapse_rate"] > 1e-3 >= last["collapse_rate"]
     assert last["measures"] and last["cost"] > 0 and last["base_shear_kn"] > first["base_shear_kn"]
-    assert first["collapse_rate"] == pytest.approx(stored["run_collapse_rate"], rel=0.7)
+    assert first["collapse_rate"] == pytest.approx(stored["run_collapse_rate"])
+    assert len({step["im"] for step in stored["iterations"]}) == 1
     assert "No drawings were seen" in school.notes[0].text
 
 
@@ -71,7 +79,7 @@ def test_the_model_has_the_buildings_own_footprint(run, school):
 
 def test_the_saved_files_give_the_same_rates(school):
     folder = school.folder
-    alone = redesign(folder / "model.toml", hazard=folder / "hazard.toml", target=1e-3)
+    alone = redesign(folder / "model.toml", config=folder / "options.toml")
     assert rates(alone) == pytest.approx(rates(school)[-1:], rel=1e-9)
     assert alone.target_met and alone.model == school.model
     again = redesign(
@@ -130,8 +138,60 @@ def test_the_seven_record_check_on_the_whole_frame(shed, hazard):
     assert result.target_met and check["passed"]
 
     design = result._study.final
-    too_strict = verify(design, result._study.evaluator.hazard["PGA"], design.rate / 100)
+    too_strict = verify(design, result._study.evaluator, design.rate / 100)
     assert (too_strict.collapses, too_strict.passed) == (7, False)
+
+
+def test_a_close_call_is_settled_by_the_whole_frame(shed, hazard, monkeypatch):
+    def three_collapses(*arguments, **options):
+        return SimpleNamespace(collapsed=np.arange(7) < 3, failed=np.zeros(7, bool), notes=())
+
+    monkeypatch.setattr(checks, "run_stripe", three_collapses)
+    records = simulated_suite().subset(range(7))
+    options = {"hazard": hazard, "measure": "PGA", "records": records, "steps": []}
+    (first,) = redesign(shed, **options).iterations
+    target = 3 * first["collapse_rate"]
+    result = redesign(shed, **options, target=target, full_ida=True)
+    (check,) = result.summary["verifications"]
+    assert check["frame_rate"] == pytest.approx(first["collapse_rate"], rel=0.5)
+    assert result.target_met and check["frame_rate"] != first["collapse_rate"]
+
+
+PACKAGES = {
+    (SCHOOL, "light"): [{"measure": "ties"}, {"measure": "stiff_floors"}],
+    (SCHOOL, "heavy"): [{"measure": m} for m in ("ties", "stiff_floors", "grouting", "plaster")],
+    (OLD_FRAME, "light"): [{"measure": "wrapping", "layers": 1}],
+    (OLD_FRAME, "heavy"): [{"measure": "jacket"}, {"measure": "wrapping", "members": "beams"}],
+}
+
+
+@pytest.mark.parametrize(("building", "level"), PACKAGES)
+def test_the_same_work_has_the_rate_and_the_price_of_prioritise(run, building, level):
+    stored = open_run(run)
+    offered = retrofit_options(stored, retrofit_levels(stored.fragility), Costs())
+    at = [SCHOOL, OLD_FRAME].index(building), offered.levels.index(level)
+    first, last = redesign(run, building=building, steps=[PACKAGES[building, level]]).iterations
+    assert first["collapse_rate"] == pytest.approx(offered.before.collapse_rate[at[0]])
+    assert last["collapse_rate"] == pytest.approx(offered.after.collapse_rate[at])
+    assert last["cost"] == pytest.approx(offered.cost[at], rel=0.1)
+
+
+def test_another_measure_starts_from_the_runs_rate_too(run):
+    result = redesign(run, building=OLD_FRAME, steps=[], measure="SA(1.0)")
+    assert result.iterations[0]["im"] == "SA(1.0)"
+    assert rates(result) == pytest.approx([result.summary["run_collapse_rate"]])
+
+
+def test_a_narrow_house_costs_more_to_strengthen_than_a_square_one(hazard):
+    import geopandas as gpd
+    from shapely import box
+
+    shapes = [box(0, 0, 12, 12), box(0, 50, 24, 56)]
+    layer = gpd.GeoDataFrame(geometry=gpd.GeoSeries(shapes, crs=3794).translate(462e3, 101e3))
+    result = assess(layer.assign(system="masonry_stone", storeys=2, year=1900), hazard)
+    stored = open_run(result.folder)
+    square, narrow = retrofit_options(stored, retrofit_levels(stored.fragility), Costs()).cost
+    assert (narrow > 1.02 * square).all()
 
 
 def test_a_target_by_name_counts_the_people(shed, hazard):

@@ -91,7 +91,6 @@ def test_a_storey_falls_when_what_carries_it_has_failed():
     assert carrying.support_lost
     assert carrying.base_shear_kn[-2:] == pytest.approx([220, 0])
     assert carrying.floor_displacement_m[-1, 0] == pytest.approx(0.12, rel=0.04)
-    assert not idle.support_lost
     assert idle.floor_displacement_m[-1, 0] >= PlaneModel.collapse_drift * HEIGHT_M
 
 

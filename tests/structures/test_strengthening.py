@@ -100,14 +100,14 @@ def test_wraps_add_up_and_raise_the_shear_strength(soft):
 def test_closing_a_soft_storey_copies_the_infills_above(soft):
     done = strengthen(soft, [strengthening.FillStorey()])
     assert (strengthening.open_storeys(soft), strengthening.open_storeys(done.model)) == ([1], [])
-    assert done.quantities["infill_m3"] == pytest.approx(4 * 13.5 * 2.9 * 0.7 * 0.2)
+    assert done.quantities["infill_m3"] == pytest.approx(4 * 13.5 * 3.4 * 0.7 * (0.24 + 0.10))
 
 
 def test_braces_and_walls_are_billed_by_their_size(soft):
     braces = strengthen(soft, [strengthening.Bracing(storeys=(1, 1), area_mm2=1000)]).quantities
-    assert braces["brace_steel_t"] == pytest.approx(24 * math.hypot(4.5, 2.9) * 7.85e-3 * 1.3)
+    assert braces["brace_steel_t"] == pytest.approx(24 * math.hypot(4.5, 3.4) * 7.85e-3 * 1.3)
     walls = strengthen(soft, [strengthening.AddedWalls(count=2, length_m=3)])
-    assert walls.quantities["wall_concrete_m3"] == pytest.approx(4 * 3 * 0.25 * 3 * 2.9)
+    assert walls.quantities["wall_concrete_m3"] == pytest.approx(4 * 3 * 0.25 * (3.4 + 2 * 2.9))
     assert take_off(walls.model).wall_concrete_m3 == pytest.approx(4 * 3 * 0.25 * 3 * 2.9)
 
 

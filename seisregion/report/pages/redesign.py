@@ -20,7 +20,7 @@ from seisregion.report.pages.plots import (
 )
 from seisregion.report.pages.rendering import Table, render_page
 from seisregion.report.wording import chance_in_50_years, figure, money, scientific, whole
-from seisregion.retrofit.redesign.designs import Design, design_curve
+from seisregion.retrofit.redesign.designs import Design
 from seisregion.retrofit.redesign.outcome import Redesign
 from seisregion.risk import deaggregate, describe_target
 from seisregion.structures import FrameModel
@@ -57,9 +57,8 @@ def verdict(study: Redesign) -> list[str]:
 
 def steps_table(study: Redesign) -> Table:
     """One row for each design. Costs add up from the first."""
-    measures = {design.rating.measure for design in study.history}
     headers = ["Step", "Measures", "Along", "Base shear, kN", "Near collapse, m"]
-    headers.append(f"16th pct. {next(iter(measures)) if len(measures) == 1 else 'capacity'}, g")
+    headers.append(f"16th pct. {study.evaluator.measure}, g")
     rows = []
     for step, design in enumerate(study.history):
         rating, words = design.rating, "; ".join(study.interventions(step))
@@ -71,7 +70,7 @@ def steps_table(study: Redesign) -> Table:
                 design.direction,
                 whole(rating.analysis.base_shear_kn),
                 figure(rating.analysis.near_collapse_displacement_m, 3),
-                f"{rating.percentile_16_g:.2f}{f' {rating.measure}' if len(measures) > 1 else ''}",
+                f"{rating.percentile_16_g:.2f}",
                 scientific(design.rate, 3),
                 money(design.cost),
             ]
@@ -188,11 +187,8 @@ def redesign_report(study: Redesign) -> str:
     ends = {"Before": first, "After": final} if final.plan else {"The building": first}
     steps = np.unique(np.linspace(0, len(study.history) - 1, _MOST_CURVES).round().astype(int))
     shown = {f"Step {step}": study.history[step].rating.analysis for step in steps}
-    measure, truncated = final.rating.measure, study.evaluator.truncated
-    curves = {
-        name: design_curve(design.rating.analysis, measure, truncated=truncated)
-        for name, design in ends.items()
-    }
+    measure = study.evaluator.measure
+    curves = {name: design.rating.curve for name, design in ends.items()}
     plots = {
         "pushovers": (plot_pushovers(shown), "Pushover curve of each design"),
         "drifts": (
@@ -263,10 +259,7 @@ def _plot_deaggregation(study: Redesign, designs: dict[str, Design]) -> Figure:
     with styled_figure() as figure:
         axes = figure.subplots()
         for (name, design), colour in zip(designs.items(), SERIES, strict=False):
-            curve = design_curve(
-                design.rating.analysis, measure, truncated=study.evaluator.truncated
-            )
-            parts = deaggregate(study.evaluator.hazard[measure], **vars(curve))
+            parts = deaggregate(study.evaluator.hazard[measure], **vars(design.rating.curve))
             density = parts.share / np.diff(parts.edges_g)
             axes.stairs(density, parts.edges_g, fill=True, color=colour, alpha=0.6, label=name)
         axes.set(xlabel=f"{measure} (g)", ylabel="Share of the collapse rate, per g")

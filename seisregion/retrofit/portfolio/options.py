@@ -21,6 +21,7 @@ from seisregion.regional.assessment.rates import COMPILED_FROM_ROWS, mix_risk
 from seisregion.regional.risk_inputs import read_risk_inputs
 from seisregion.regional.run_folder import Run
 from seisregion.retrofit.costs import Costs
+from seisregion.retrofit.plans import PLAN_COLUMNS, plans_of
 from seisregion.structures.strengthening import ITEMS
 from seisregion.vulnerability.classes import RetrofitLevel
 
@@ -81,12 +82,15 @@ def retrofit_options(
     )
     column = {name: table[name].to_numpy().astype(float) for name in _FIGURES}
     likeliest = _positions(table["archetype"], fragility.names)
-    filled = _filled_from_below(levels)
+    filled = filled_from_below(levels)
     unit_costs = np.array([costs.unit_cost(item) for item in ITEMS])
     price_m2, rate, risk, repair = np.full((4, table.num_rows, len(levels)), np.nan)
     with np.errstate(divide="ignore", invalid="ignore"):
         area_each_m2 = column["floor_area_m2"] / column["number"]
 
+    outline_per_m2 = np.concatenate(
+        [plans_of(run, batch).outline_per_m2 for batch in run.batches(PLAN_COLUMNS)]
+    )
     compiled = table.num_rows >= COMPILED_FROM_ROWS
     for risk_inputs in read_risk_inputs(run.folder):
         rows = slice(risk_inputs.first_row, risk_inputs.first_row + len(risk_inputs.site))
@@ -97,10 +101,14 @@ def retrofit_options(
             rate[rows, i], risk[rows, i] = mixed.state_rates[:, -1], mixed.individual_risk
             shares = consequences.repair_shares(settings)
             repair[rows, i] = consequences.expected_share(mixed.state_rates, shares)
-            prices = _mean_where(
-                risk_inputs.mixes, level.quantities_per_m2 @ unit_costs, level.available
+            per_m2, per_m = (
+                take_or_nan(
+                    _mean_where(risk_inputs.mixes, each @ unit_costs, level.available),
+                    risk_inputs.mix,
+                )
+                for each in (level.quantities_per_m2, level.quantities_per_m)
             )
-            price_m2[rows, i] = take_or_nan(prices, risk_inputs.mix)
+            price_m2[rows, i] = per_m2 + per_m * outline_per_m2[rows]
     progress("Pricing retrofits", table.num_rows, table.num_rows)
 
     available = np.array([[*level.available, False] for level in levels]).T[likeliest]
@@ -131,7 +139,7 @@ def _positions(column: pa.ChunkedArray, words: Sequence[str]) -> Ints:
     return found.fill_null(-1).to_numpy()
 
 
-def _filled_from_below(levels: Sequence[RetrofitLevel]) -> list[RetrofitLevel]:
+def filled_from_below(levels: Sequence[RetrofitLevel]) -> list[RetrofitLevel]:
     """An archetype that lacks a level takes the lighter one in its place."""
     filled = list(levels[:1])
     for level in levels[1:]:
@@ -147,6 +155,7 @@ def _filled_from_below(levels: Sequence[RetrofitLevel]) -> list[RetrofitLevel]:
                 fragility=fragility,
                 available=level.available | below.available,
                 quantities_per_m2=np.where(own, level.quantities_per_m2, below.quantities_per_m2),
+                quantities_per_m=np.where(own, level.quantities_per_m, below.quantities_per_m),
             )
         )
     return filled

@@ -251,7 +251,8 @@ def _notes(
         ),
         Note(
             _TOPIC,
-            "Each level was analysed on a typical building and priced by floor area. It changes "
+            "Each level was analysed on sampled buildings, and is priced by floor area and by the "
+            "outline of the footprint, or of an assumed plan where there is none. It changes "
             "how often a building collapses, and not how deadly a collapse is. Study a chosen "
             "building with `seisregion redesign` before money is committed.",
         ),

@@ -1,30 +1,36 @@
 """The building to redesign: from a model file, or from a row of a run."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisregion.core.code_spectra import UsualHazard
+from seisregion.core.countries import find_country
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note
+from seisregion.core.vocabulary import SOILS, UNKNOWN
+from seisregion.hazard.completion import completed_curves
 from seisregion.hazard.curves import take_sites
-from seisregion.regional.risk_inputs import read_risk_inputs
+from seisregion.regional.assessment.rates import class_rates
+from seisregion.regional.risk_inputs import RiskInputs, read_risk_inputs
 from seisregion.regional.run_folder import Run, require_models
 from seisregion.retrofit.costs import Costs
+from seisregion.retrofit.plans import PLAN_COLUMNS, plans_of
+from seisregion.retrofit.portfolio.options import filled_from_below
+from seisregion.retrofit.redesign.run_curve import RunRates
 from seisregion.structures import Model, read_model
-from seisregion.structures.concrete.design.typical import PLAN_LIMITS_M
 from seisregion.structures.models import MAX_STOREYS
 from seisregion.vulnerability.archetypes.catalogue import find_archetype
-from seisregion.vulnerability.archetypes.library import ARCHETYPE_SPREAD
+from seisregion.vulnerability.classes import retrofit_levels
 
 _MOST_IDS_SEARCHED = 50_000
 
-ASSUMED_PROPORTION = 1.5  # length over width, for a building with no footprint
 _IRREGULAR = 0.75  # of the rectangle round a footprint
 _TOPIC = "building"
 
@@ -60,19 +66,30 @@ def read_row(run: Run, position: int) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class RedesignCase:
-    """A model at its site. The other fields are known only for a building of a run."""
+    """A model at its site. The fields from `id` on are known only for a building of a run."""
 
     model: Model
     hazard: Mapping[str, HazardCurves]
     notes: tuple[Note, ...] = ()
+    site_soil: int = UNKNOWN
+    usual: UsualHazard = field(default_factory=UsualHazard)
     id: str | None = None
     invented: bool = False
-    run_rate: float | None = None
+    run: RunRates | None = None
     occupants: float | None = None
     use: str | None = None
     soil: str | None = None
     value: float | None = None
     deaths_per_collapse: float | None = None
+
+    @property
+    def run_rate(self) -> float | None:
+        """The collapse rate that its run gave it."""
+        return self.run.rate if self.run else None
+
+    def hazard_in(self, measure: str) -> HazardCurves:
+        """The site's curve, completed along the usual spectrum if need be."""
+        return completed_curves(measure, self.hazard, self.usual, np.array([self.site_soil]))
 
     def collapse_cost(self, costs: Costs) -> float | None:
         """The building's value, and that of the lives lost in one collapse."""
@@ -106,9 +123,11 @@ def case_from_run(run: Run, building: str, costs: Costs) -> RedesignCase:
         model.model_copy(update={"name": title[:200]}),
         {measure: take_sites(curves, site) for measure, curves in risk_inputs.curves.items()},
         (*notes, *_row_notes(run, row), *costs.notes_beside(run.settings.currency)),
+        site_soil=SOILS.index(row["soil"]) if row["soil"] in SOILS else UNKNOWN,
+        usual=find_country(run.settings.country).usual_hazard,
         id=building,
         invented=run.settings.invented,
-        run_rate=row["collapse_rate"],
+        run=_run_rates(run, row, risk_inputs, position - risk_inputs.first_row),
         occupants=each("occupants_peak"),
         use=row["use"],
         soil=row["soil"],
@@ -148,43 +167,35 @@ def _model(run: Run, row: dict[str, Any], notes: list[Note]) -> Model:
 
 
 def _plan_m(run: Run, row: dict[str, Any], storeys: int, notes: list[Note]) -> tuple[float, float]:
-    footprint = _footprint_m(run, row["geometry"]) if row["number"] == 1 else None
-    if footprint is None:
-        area_m2 = (row["floor_area_m2"] or 0) / (row["number"] or 1) / storeys
-        proportion, source = ASSUMED_PROPORTION, "the floor area and an assumed shape"
-    else:
-        area_m2, length_m, width_m = footprint
-        proportion, source = length_m / width_m, "the footprint's area and proportions"
-        if area_m2 < _IRREGULAR * length_m * width_m:
-            text = "The footprint is far from a rectangle. Its wings and twist are not modelled."
-            notes.append(Note(_TOPIC, text, warning=True))
-    sides_m = np.sqrt([area_m2 * proportion, area_m2 / proportion])
-    length_m, width_m = np.clip(sides_m, *PLAN_LIMITS_M).round(1).tolist()
+    known = row | {"storeys": storeys, "floor_area_m2": row["floor_area_m2"] or 0.0}
+    plan = plans_of(run, pa.table({name: [known[name]] for name in PLAN_COLUMNS}))
+    source = "the footprint's area and proportions"
+    if np.isnan(plan.fill[0]):
+        source = "the floor area and an assumed shape"
+    elif plan.fill[0] < _IRREGULAR:
+        text = "The footprint is far from a rectangle. Its wings and twist are not modelled."
+        notes.append(Note(_TOPIC, text, warning=True))
+    length_m, width_m = plan.sides_m[0].tolist()
     text = f"The plan is a rectangle of {length_m:g} m (along x) by {width_m:g} m, from {source}"
-    is_clipped = not np.allclose(sides_m, (length_m, width_m), atol=0.1)
+    is_clipped = not np.allclose(plan.exact_sides_m, plan.sides_m, atol=0.1)
     ending = ", kept within the sizes that can be modelled." if is_clipped else "."
     notes.append(Note(_TOPIC, text + ending, warning=is_clipped))
     return length_m, width_m
 
 
-def _footprint_m(run: Run, wkb: bytes | None) -> tuple[float, float, float] | None:
-    """The area of a polygon, and the longer and shorter side of the rectangle round it."""
-    import shapely
-    from pyproj import Transformer
-    from pyproj.crs import ProjectedCRS
-    from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
-
-    shape = shapely.from_wkb(wkb)
-    if shape is None or not shape.area:
-        return None
-    centre = shape.centroid
-    lon, lat = Transformer.from_crs(run.crs, 4326, always_xy=True).transform(centre.x, centre.y)
-    local = ProjectedCRS(LambertAzimuthalEqualAreaConversion(lat, lon))
-    to_metres = Transformer.from_crs(run.crs, local, always_xy=True).transform
-    shape = shapely.make_valid(shapely.transform(shape, to_metres, interleaved=False))
-    corners = shapely.get_coordinates(shapely.oriented_envelope(shape))
-    width_m, length_m = sorted(math.dist(*corners[i : i + 2]) for i in range(2))
-    return float(shape.area), length_m, width_m
+def _run_rates(run: Run, row: dict[str, Any], risk_inputs: RiskInputs, at: int) -> RunRates:
+    """The row's rate after each level that `prioritise` offers for it."""
+    fragility, mixes, mix = run.fragility, risk_inputs.mixes, risk_inputs.mix[at]
+    members = slice(*mixes.offsets[mix : mix + 2])
+    classes, likeliest = mixes.class_index[members], fragility.names.index(row["archetype"])
+    site = np.full(len(classes), risk_inputs.site[at])
+    levels, after = retrofit_levels(fragility, run.settings), {}
+    for level, filled in zip(levels, filled_from_below(levels), strict=True):
+        if level.available[likeliest]:
+            rates, _ = class_rates(risk_inputs.curves, site, filled.fragility, classes, False)
+            after[level.name] = float(mixes.weight[members] @ rates[:, -1])
+    curve = float(fragility.median_g[likeliest, -1]), float(fragility.beta[likeliest, -1])
+    return RunRates(row["collapse_rate"], after, fragility.measures[likeliest], *curve)
 
 
 def _row_notes(run: Run, row: dict[str, Any]) -> list[Note]:
@@ -201,8 +212,6 @@ def _row_notes(run: Run, row: dict[str, Any]) -> list[Note]:
     mixed = f", as a mean over archetypes from {low:.1e} to {high:.1e}" if high > low else ""
     text = (
         f"The run gave this building a collapse rate of {row['collapse_rate']:.1e}{mixed}. The "
-        "rate here differs because it is that of one model with this plan, where an "
-        f"archetype has a typical plan and adds a dispersion of {ARCHETYPE_SPREAD:g} for the "
-        "differences between buildings and for doubt about the model."
+        "redesign starts from that rate."
     )
     return [*notes, Note(_TOPIC, text)]

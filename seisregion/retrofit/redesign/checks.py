@@ -7,6 +7,7 @@ checked by the 3R method of Dolšek and Brozovič.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from statistics import geometric_mean
 
 import numpy as np
 
@@ -16,9 +17,14 @@ from seisregion.core.code_spectra import eurocode_8_shape
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note, Progress, no_progress
-from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, GRAVITY_M_S2, measure_period_s
+from seisregion.core.vocabulary import (
+    DESIGN_RETURN_PERIOD_YEARS,
+    GRAVITY_M_S2,
+    measure_periods_s,
+    nearest_measure,
+)
 from seisregion.hazard import level_at_rate
-from seisregion.retrofit.redesign.designs import Design, collapse_rate
+from seisregion.retrofit.redesign.designs import Design, DesignEvaluator, collapse_rate
 from seisregion.risk import required_median_g
 from seisregion.structures import Direction, FrameModel, Model
 from seisregion.structures.concrete import (
@@ -164,13 +170,6 @@ class DamageLimitationCheck:
         return max(self.storey_drift) <= self.limit
 
 
-def nearest_measure(hazard: Mapping[str, HazardCurves], period_s: float) -> str:
-    """The measure on offer whose period is nearest, by ratio; PGA counts as 0.05 s."""
-    return min(
-        sorted(hazard), key=lambda name: abs(math.log(max(measure_period_s(name), 0.05) / period_s))
-    )
-
-
 def check_damage_limitation(
     model: FrameModel,
     direction: Direction,
@@ -182,8 +181,8 @@ def check_damage_limitation(
     mode = first_mode(model, direction)
     measure = nearest_measure(hazard, mode.period_s)
     level_g = float(level_at_rate(hazard[measure], 1 / DESIGN_RETURN_PERIOD_YEARS)[0])
-    shapes = [eurocode_8_shape(at, soil) for at in (mode.period_s, measure_period_s(measure))]
-    design_sa_g = level_g * shapes[0] / shapes[1]
+    given_shape = geometric_mean(eurocode_8_shape(at, soil) for at in measure_periods_s(measure))
+    design_sa_g = level_g * eurocode_8_shape(mode.period_s, soil) / given_shape
     inertia_t = np.array(model.storey_mass_t) * mode.shape
     participation = inertia_t.sum() / (inertia_t @ mode.shape)
     forces_kn = participation * inertia_t * design_sa_g * GRAVITY_M_S2
@@ -246,7 +245,7 @@ def characteristic_records(capacities_g: np.ndarray) -> list[int]:
 
 def verify(
     design: Design,
-    hazard: HazardCurves,
+    evaluator: DesignEvaluator,
     target_rate: float,
     *,
     full_ida: bool = False,
@@ -255,11 +254,11 @@ def verify(
 ) -> Verification:
     """Shake the whole structure at the 16th percentile of the curve that just meets the target."""
     rating = design.rating
-    beta, measure = rating.curve.beta, rating.measure
-    level_g = required_median_g(hazard, target_rate=target_rate, beta=beta) * math.exp(-beta)
-    seven = rating.analysis.subset(
-        characteristic_records(rating.analysis.capacities_g(measure)[:, -1])
-    )
+    measure, hazard = rating.measure, evaluator.hazard[rating.measure]
+    capacities_g = rating.analysis.capacities_g(measure)[:, -1]
+    needed_g = required_median_g(hazard, target_rate=target_rate, beta=rating.curve.beta)
+    level_g = percentile_16_g(capacities_g) * needed_g / rating.curve.median_g
+    seven = rating.analysis.subset(characteristic_records(capacities_g))
     stripe = run_stripe(
         design.model,
         design.direction,
@@ -270,7 +269,8 @@ def verify(
         progress=progress,
     )
     # The plane frame can't show a wall that falls outwards.
-    wall_falls = seven.wall_scale_factors[:, -1] * seven.suite.intensities_g(measure) <= level_g
+    wall_falls = seven.wall_scale_factors[:, -1] < seven.in_plane_scale_factors[:, -1]
+    wall_falls &= seven.capacities_g(measure)[:, -1] <= level_g
     outcomes = np.select(
         [stripe.collapsed | wall_falls, stripe.failed], ["collapsed", "unknown"], "survived"
     )
@@ -288,7 +288,8 @@ def verify(
     if not (full_ida and result.is_marginal):
         return result
     runs = frame_ida(design.model, rating.analysis, workers=workers, progress=progress)
-    curve = fit_lognormal(runs.capacities_g(measure)[:, -1])
+    fit = fit_lognormal if evaluator.run_curve is None else evaluator.curve_through
+    curve = fit(runs.capacities_g(measure)[:, -1])
     return replace(
         result, frame_rate=collapse_rate(hazard, curve), notes=(*result.notes, *runs.notes)
     )

@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from seisregion import structures
+from seisregion.core.arrays import Floats
 from seisregion.core.curves import HazardCurves
 from seisregion.ground_motion import RecordSuite
 from seisregion.retrofit.costs import Costs
+from seisregion.retrofit.redesign.run_curve import RunCurve
 from seisregion.risk import annual_rate
 from seisregion.structures import Direction, FrameModel, Model
 from seisregion.structures.strengthening import (
@@ -16,7 +18,7 @@ from seisregion.structures.strengthening import (
     Quantities,
     strengthen,
 )
-from seisregion.vulnerability.analysis.capacity import CapacityAnalysis, analyse_pushover
+from seisregion.vulnerability.analysis.capacity import CapacityAnalysis, analyse_pushover, weakest
 from seisregion.vulnerability.analysis.fitting import Lognormal, fit_lognormal, percentile_16_g
 
 DESIGN_BETA = 0.4  # Lazar Sinković (2015), for SA at the building's period
@@ -36,7 +38,7 @@ class Rating:
 
     @property
     def percentile_16_g(self) -> float:
-        """The oscillator's 16th percentile of collapse capacity."""
+        """The 16th percentile of collapse capacity."""
         return self.curve.median_g * math.exp(-self.curve.beta)
 
 
@@ -67,12 +69,11 @@ class Design(PricedPlan):
         return self.rating.analysis.pushover.direction
 
 
-def design_curve(analysis: CapacityAnalysis, measure: str, *, truncated: bool = False) -> Lognormal:
+def design_curve(capacities_g: Floats, *, truncated: bool = False) -> Lognormal:
     """The collapse curve through the oscillator's 16th percentile, with β of at least 0.4.
 
     A wider spread is kept: in PGA it is often 0.6, and 0.4 would then understate the rate.
     """
-    capacities_g = analysis.capacities_g(measure)[:, -1]
     beta = max(DESIGN_BETA, fit_lognormal(capacities_g).beta)
     median_g = percentile_16_g(capacities_g) * math.exp(beta)
     return Lognormal(median_g, beta, float(capacities_g.min()) if truncated else 0.0)
@@ -80,16 +81,21 @@ def design_curve(analysis: CapacityAnalysis, measure: str, *, truncated: bool = 
 
 @dataclass(frozen=True, eq=False)
 class DesignEvaluator:
-    """Prices and rates plans for one building at one site. No model is analysed twice."""
+    """Prices and rates plans for one building at one site. No model is analysed twice.
+
+    Every design is rated in `measure`, and on `run_curve` if the building is one of a run.
+    """
 
     model: Model
     hazard: Mapping[str, HazardCurves]
     suite: RecordSuite
     costs: Costs
     standing: bool
+    measure: str
     direction: Direction | None = None
     truncated: bool = False
-    _ratings: dict[tuple[Model, Direction], Rating] = field(default_factory=dict, init=False)
+    run_curve: RunCurve | None = None
+    analyses: dict[tuple[Model, Direction], list[CapacityAnalysis]] = field(default_factory=dict)
 
     @property
     def sizes_stirrups(self) -> bool:
@@ -108,16 +114,23 @@ class DesignEvaluator:
         """The directions that a design must be rated in."""
         return structures.directions(model) if self.direction is None else (self.direction,)
 
+    def analyses_along(self, model: Model, direction: Direction) -> list[CapacityAnalysis]:
+        """One for each load pattern."""
+        key = model.model_copy(update={"strengthening": ()}), direction
+        if key not in self.analyses:
+            pushovers = structures.pushovers(model, direction)
+            self.analyses[key] = [analyse_pushover(each, self.suite) for each in pushovers]
+        return self.analyses[key]
+
+    def weakest_analysis(self, model: Model) -> CapacityAnalysis:
+        """The direction and load pattern of least capacity."""
+        return weakest(
+            a for each in self.directions(model) for a in self.analyses_along(model, each)
+        )
+
     def rate_along(self, model: Model, direction: Direction) -> Rating:
         """The worst rating of the load patterns in one direction."""
-        key = model.model_copy(update={"strengthening": ()}), direction
-        if key not in self._ratings:
-            ratings = [
-                self._rating(analyse_pushover(pushover, self.suite))
-                for pushover in structures.pushovers(model, direction)
-            ]
-            self._ratings[key] = max(ratings, key=_riskiness)
-        return self._ratings[key]
+        return max(map(self._rating, self.analyses_along(model, direction)), key=_riskiness)
 
     def design(self, priced: PricedPlan) -> Design:
         """Rate a priced plan in every direction."""
@@ -125,10 +138,20 @@ class DesignEvaluator:
         worst = max(ratings, key=_riskiness)
         return Design(priced.plan, priced.model, priced.quantities, priced.cost, worst)
 
+    def curve_through(self, capacities_g: Floats) -> Lognormal:
+        """The collapse curve of a design with these capacities."""
+        if self.run_curve is None:
+            return design_curve(capacities_g, truncated=self.truncated)
+        own_g = fit_lognormal(capacities_g).median_g
+        median_g = self.run_curve.median_for(own_g)
+        least_g = float(capacities_g.min()) * median_g / own_g
+        return Lognormal(median_g, self.run_curve.beta, least_g if self.truncated else 0.0)
+
     def _rating(self, analysis: CapacityAnalysis) -> Rating:
-        measure = steadiest_measure(analysis, self.hazard)
-        curve = design_curve(analysis, measure, truncated=self.truncated)
-        return Rating(analysis, measure, curve, collapse_rate(self.hazard[measure], curve))
+        curve = self.curve_through(analysis.capacities_g(self.measure)[:, -1])
+        return Rating(
+            analysis, self.measure, curve, collapse_rate(self.hazard[self.measure], curve)
+        )
 
 
 def steadiest_measure(analysis: CapacityAnalysis, hazard: Mapping[str, HazardCurves]) -> str:

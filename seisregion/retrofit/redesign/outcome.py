@@ -18,7 +18,6 @@ from seisregion.retrofit.redesign.designs import (
     Design,
     DesignEvaluator,
     collapse_rate,
-    design_curve,
 )
 from seisregion.retrofit.redesign.settings import RedesignSettings
 from seisregion.risk import describe_target
@@ -149,12 +148,6 @@ def findings(study: Redesign, failures: Sequence[str], standing_was_assumed: boo
         notes.append(Note("analysis", f"{text} {failures[0]}", warning=True))
     if study.final.plan:
         notes += study.evaluator.costs.notes
-    if study.history[0].rate <= study.target_rate < (study.case.run_rate or 0):
-        text = (
-            "This model meets the target, but the run's figure for the building does not. Only a "
-            "survey can tell which is nearer the truth, so don't take the building as safe."
-        )
-        notes.append(Note("building", text, warning=True))
     value = study.case.value
     if value and study.final.cost > _DEAR_SHARE_OF_VALUE * value:
         text = (
@@ -169,25 +162,28 @@ def _method(study: Redesign) -> Iterator[Note]:
     suite, rating = study.evaluator.suite, study.final.rating
     yield Note("records", f"The ground motions are {suite.description}.")
     yield from (note for note in suite.notes if note.warning or study.settings.records)
-    yield Note(
-        "fragility",
-        "Each design's collapse curve passes through the 16th percentile of its oscillator's "
-        f"capacities, with their dispersion or {DESIGN_BETA}, whichever is greater. It holds no "
-        "doubt about the model itself.",
-    )
+    if study.evaluator.run_curve is None:
+        yield Note(
+            "fragility",
+            "Each design's collapse curve passes through the 16th percentile of its oscillator's "
+            f"capacities, with their dispersion or {DESIGN_BETA}, whichever is greater. It holds "
+            "no doubt about the model itself.",
+        )
+    else:
+        yield Note(
+            "fragility",
+            "Each design's collapse curve is the run's, scaled by the model's gain in capacity. "
+            "The packages of work that `prioritise` offers gain what they do there, on sampled "
+            "buildings, and other work is interpolated. Once a survey has corrected the model, "
+            "delete [run_curve] from options.toml to rate it by its own capacity.",
+        )
     if rating.curve.beta > _WIDE_BETA:
         yield Note(
             "hazard",
             f"{rating.measure} suits this design poorly (β = {rating.curve.beta:.2f}). Hazard in "
             f"SA near {rating.analysis.period_s:.1f} s would give a firmer rate.",
         )
-    if len(measures := dict.fromkeys(design.rating.measure for design in study.history)) > 1:
-        yield Note(
-            "hazard",
-            "Each design is rated in the measure that suits it best, here "
-            f"{' and '.join(measures)}. To hold one measure throughout, give --measure.",
-        )
-    if not study.target_met and study.settings.spectrum is None:
+    if not study.target_met and study.settings.spectrum is None and not study.evaluator.run_curve:
         yield Note(
             "records",
             "Records of an average spectral shape are harsh on a building that only rare shaking "
@@ -203,7 +199,7 @@ def _method(study: Redesign) -> Iterator[Note]:
     if study.evaluator.standing and study.final.plan:
         yield Note(
             "analysis",
-            "Foundations, joints and the anchorage of the new work are taken to be adequate. This "
+            "Foundations and the anchorage of the new work are taken to be adequate. This "
             "is a study of options, and no design to build from.",
         )
 
@@ -211,9 +207,11 @@ def _method(study: Redesign) -> Iterator[Note]:
 def _other_measures(study: Redesign) -> Iterator[Note]:
     """Measures disagree where the site's spectrum differs in shape from the records'."""
     rating, evaluator = study.final.rating, study.evaluator
+    if evaluator.run_curve is not None:
+        return
     rates = {}
     for measure, hazard in evaluator.hazard.items():
-        curve = design_curve(rating.analysis, measure, truncated=evaluator.truncated)
+        curve = evaluator.curve_through(rating.analysis.capacities_g(measure)[:, -1])
         if curve.beta <= _AS_STEADY * rating.curve.beta:
             rates[measure] = collapse_rate(hazard, curve)
     measure = max(rates, key=rates.__getitem__)

@@ -11,6 +11,7 @@ from seisregion.core.errors import InputError
 from seisregion.core.schema import Schema, UserPath
 from seisregion.io.toml import check, read_schema
 from seisregion.retrofit.redesign.designs import Plan
+from seisregion.retrofit.redesign.run_curve import RunCurve
 from seisregion.structures import Direction
 from seisregion.structures.strengthening import AnyIntervention, Intervention
 
@@ -48,6 +49,7 @@ class RedesignSettings(Schema):
     lower_bound: bool = False
     upper_bound_g: float | None = Field(default=None, gt=0)
     max_return_period: float | None = Field(default=None, gt=1)
+    run_curve: RunCurve | None = None
 
     records: UserPath | None = None
     spectrum: Annotated[str, _Lower] | None = None

@@ -1,12 +1,14 @@
 """One building's redesign, from its model and site to the checked final design."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from seisregion import risk
 from seisregion.core.curves import HazardCurves
-from seisregion.core.errors import InputError
+from seisregion.core.errors import AnalysisError, InputError
 from seisregion.core.notes import Progress, merge_notes, no_progress
+from seisregion.core.threads import map_on_threads
 from seisregion.core.vocabulary import measure_period_s, normal_measure
 from seisregion.ground_motion import RecordSuite, SpectrumChoice, range_notes, simulated_suite
 from seisregion.hazard import level_at_rate
@@ -21,11 +23,13 @@ from seisregion.retrofit.redesign.checks import (
 from seisregion.retrofit.redesign.designs import Design, DesignEvaluator, Plan, steadiest_measure
 from seisregion.retrofit.redesign.moves import NewFrameMoves, StandingMoves
 from seisregion.retrofit.redesign.outcome import Redesign, findings
+from seisregion.retrofit.redesign.run_curve import RunCurve, RunRates, tie_to_run
 from seisregion.retrofit.redesign.search import LEAST_GAIN, Search
 from seisregion.retrofit.redesign.settings import RedesignSettings
 from seisregion.structures import FrameModel, Model
-from seisregion.structures.strengthening import StirrupNeed, stirrup_needs
-from seisregion.vulnerability.analysis.capacity import analyse
+from seisregion.structures.strengthening import StirrupNeed, retrofit_level, stirrup_needs
+from seisregion.vulnerability.analysis.capacity import CapacityAnalysis
+from seisregion.vulnerability.analysis.fitting import fit_lognormal
 
 USUAL_SOIL = "B"
 MOST_VERIFICATIONS = 4
@@ -48,6 +52,7 @@ def redesign_building(
     target_rate = _target_rate(settings)
     progress("Analysing the building as it stands", 0, 1)
     evaluator = _evaluator(case, settings, costs, records)
+    settings = settings.model_copy(update={"run_curve": evaluator.run_curve})
     moves = (StandingMoves if evaluator.standing else NewFrameMoves)(case.model)
     search = Search(evaluator, moves, settings.workers, progress)
     for count in range(1, len(steps or ()) + 1):
@@ -146,14 +151,26 @@ def _check_step(evaluator: DesignEvaluator, steps: Plan, count: int) -> None:
         raise InputError(f"Step {count}: {error}") from error
 
 
+def _offered(case: RedesignCase, settings: RedesignSettings) -> Mapping[str, HazardCurves]:
+    """The site's curves, with the measure that the building is tied to; or the one asked for."""
+    stored = None if case.run else settings.run_curve
+    if settings.measure is not None:
+        measure = normal_measure(settings.measure)
+        if stored and measure != stored.measure:
+            raise InputError(
+                f"The options tie this model to its run, in {stored.measure}. Leave out --measure, "
+                "or delete the table [run_curve] from them."
+            )
+        if measure not in case.hazard and not (case.run or stored):
+            raise InputError(f"The hazard has no {measure}. Choose from {', '.join(case.hazard)}.")
+        return {measure: case.hazard_in(measure)}
+    tie = case.run or stored
+    return {**case.hazard, tie.measure: case.hazard_in(tie.measure)} if tie else case.hazard
+
+
 def _bounded(
     hazard: Mapping[str, HazardCurves], settings: RedesignSettings
 ) -> dict[str, HazardCurves]:
-    if settings.measure is not None:
-        measure = normal_measure(settings.measure)
-        if measure not in hazard:
-            raise InputError(f"The hazard has no {measure}. Choose from {', '.join(hazard)}.")
-        hazard = {measure: hazard[measure]}
     if settings.upper_bound_g is not None and len(hazard) > 1:
         raise InputError(
             f"The hazard holds {', '.join(hazard)}. Say which one --upper-bound is in, with "
@@ -171,7 +188,23 @@ def _bounded(
 def _evaluator(
     case: RedesignCase, settings: RedesignSettings, costs: Costs, records: RecordSuite | None
 ) -> DesignEvaluator:
-    hazard, suite = _bounded(case.hazard, settings), records or simulated_suite()
+    offered, suite = _offered(case, settings), records or simulated_suite()
+    tie, standing = case.run or settings.run_curve, bool(settings.standing)
+    measure = tie.measure if tie and tie.measure in offered else next(iter(offered))
+    hazard = _bounded(offered, settings)
+    evaluator = DesignEvaluator(
+        case.model,
+        hazard,
+        suite,
+        costs,
+        standing,
+        measure,
+        settings.direction,
+        settings.lower_bound,
+    )
+    if not tie and len(hazard) > 1:
+        measure = steadiest_measure(_weakest(evaluator, [case.model], settings)[0], hazard)
+        evaluator = replace(evaluator, measure=measure)
     if settings.spectrum is not None:
         choice = SpectrumChoice(
             settings.spectrum,
@@ -183,15 +216,35 @@ def _evaluator(
             settings.mechanism,
         )
         # Records that are anchored at one period serve that measure alone.
-        if len(hazard) > 1:
-            analysis = analyse(case.model, suite, settings.direction)
-            measure = steadiest_measure(analysis, hazard)
-            hazard = {measure: hazard[measure]}
-        suite = choice.suite(measure_period_s(*hazard), records, settings.count)
-    standing, truncated = bool(settings.standing), settings.lower_bound
-    return DesignEvaluator(
-        case.model, hazard, suite, costs, standing, settings.direction, truncated
-    )
+        suite = choice.suite(measure_period_s(measure), records, settings.count)
+        evaluator = replace(evaluator, hazard={measure: hazard[measure]}, suite=suite, analyses={})
+    if case.run is None:
+        return replace(evaluator, run_curve=settings.run_curve)
+    return replace(evaluator, run_curve=_run_curve(evaluator, case.run, offered[measure], settings))
+
+
+def _weakest(
+    evaluator: DesignEvaluator, models: Sequence[Model], settings: RedesignSettings
+) -> list[CapacityAnalysis]:
+    pushes = [(model, direction) for model in models for direction in evaluator.directions(model)]
+    map_on_threads(lambda push: evaluator.analyses_along(*push), pushes, workers=settings.workers)
+    return [evaluator.weakest_analysis(model) for model in models]
+
+
+def _run_curve(
+    evaluator: DesignEvaluator, run: RunRates, hazard: HazardCurves, settings: RedesignSettings
+) -> RunCurve:
+    def median_g(model: Model) -> float:
+        analysis = _weakest(evaluator, [model], settings)[0]
+        return fit_lognormal(analysis.capacities_g(evaluator.measure)[:, -1]).median_g
+
+    before_g, after_g = median_g(evaluator.model), []
+    for level in run.after:
+        # A package that doesn't fit this plan only leaves the model's own gains in its place.
+        with suppress(AnalysisError, InputError):
+            if work := retrofit_level(evaluator.model, level):
+                after_g.append((level, median_g(work.model)))
+    return tie_to_run(run, evaluator.measure, hazard, before_g, after_g)
 
 
 def _least_cost(
@@ -224,7 +277,7 @@ def _verified(
         checks.append(
             verify(
                 design,
-                search.evaluator.hazard[design.rating.measure],
+                search.evaluator,
                 target_rate,
                 full_ida=settings.full_ida,
                 workers=settings.workers,

@@ -5,9 +5,10 @@ Rotations are chord rotations. The empirical formulas take MN, m and MPa, and gi
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from seisregion.structures.concrete.old_frames import Panel
 from seisregion.structures.concrete.section import KPA_PER_MPA, Bending, Section, bending_strength
 from seisregion.structures.plane_model import NEAR_COLLAPSE_STRENGTH
 
@@ -95,6 +96,36 @@ def hinge_capacity(
         at_end = min(at_end, max(after_shear, at_peak + _LEAST_FALL))
     at_end = max(at_end, _LEAST_DUCTILITY * at_peak)
     return HingeCapacity(yield_knm, peak_knm, at_yield, at_peak, at_end, unworn_kn, shear_critical)
+
+
+def beside_panel(
+    capacity: HingeCapacity, section: Section, panel: Panel, storey_m: float
+) -> HingeCapacity:
+    """A column's capacity once an infill bears on it, over its contact length (Eurocode 8-1, 5.9).
+
+    Where the strut shears the column, that has peaked by the drift at which the panel does.
+    """
+    span_m = panel.contact_m / 2
+    thrust_kn = min(panel.sway.force[1], capacity.peak_moment_knm / span_m)
+    bending = bending_strength(section, True)
+    if not section.shear_failure or thrust_kn <= shear_strength_kn(
+        "column", section, bending, span_m, 0
+    ):
+        return capacity
+    at_peak = min(panel.sway.deformation[1] / storey_m, capacity.peak_rotation)
+    at_yield = min(capacity.yield_rotation, at_peak / _LEAST_DUCTILITY)
+    yield_knm = capacity.yield_moment_knm * at_yield / capacity.yield_rotation
+    return replace(
+        capacity,
+        yield_moment_knm=yield_knm,
+        peak_moment_knm=LEAST_HARDENING * yield_knm,
+        yield_rotation=at_yield,
+        peak_rotation=at_peak,
+        end_rotation=min(
+            capacity.end_rotation, max(axial_failure_drift(section), at_peak + _LEAST_FALL)
+        ),
+        shear_critical=True,
+    )
 
 
 def eurocode_rotation(section: Section, top_compressed: bool, span_m: float) -> float:

@@ -5,19 +5,19 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from seisregion.core.arrays import Floats, Ints
 from seisregion.core.errors import InputError
 from seisregion.structures.concrete import layout
-from seisregion.structures.concrete.hinges import HingeCapacity, hinge_capacity
+from seisregion.structures.concrete.hinges import HingeCapacity, beside_panel, hinge_capacity
 from seisregion.structures.concrete.model import FrameModel
-from seisregion.structures.concrete.schema import Braces, Infills
+from seisregion.structures.concrete.old_frames import Panel, joint_backbone, panel_of
+from seisregion.structures.concrete.schema import Braces
 from seisregion.structures.concrete.section import (
     CRACKED_STIFFNESS,
-    KPA_PER_MPA,
     STEEL_MODULUS_MPA,
     Section,
     beam_section,
@@ -25,14 +25,8 @@ from seisregion.structures.concrete.section import (
     column_section,
     wall_section,
 )
-from seisregion.structures.plane_model import RESIDUAL_STRENGTH, Backbone
+from seisregion.structures.plane_model import TRACE_OF_STRENGTH, Backbone
 from seisregion.structures.results import Direction, MemberPlace
-
-# Infills: stiffness and strength after Panagiotakos and Fardis (1996), openings after Dawe and
-# Seah (1989). The drifts at the peak and at the end are assumptions within the range of tests.
-_PEAK_OVER_CRACKING = 1.3
-_OPENING_LOSS = 1.5
-_INFILL_PEAK_DRIFT, _INFILL_END_DRIFT = 0.003, 0.015
 
 # Braces: only the diagonal in tension counts. Eurocode 8-3 allows it nine times its yield stretch.
 _BRACE_HARDENING = 1.05
@@ -47,21 +41,6 @@ _Joint = tuple[int, int, int]
 _Where = tuple[str, int, int, int, int, MemberPlace]
 
 
-def infill_backbone(
-    entry: Infills, length_m: float, height_m: float, storey_height_m: float
-) -> Backbone:
-    """A panel of this clear length and height."""
-    area_m2 = (1 - _OPENING_LOSS * entry.opening_ratio) * entry.thickness_m * length_m
-    cracking_kn = KPA_PER_MPA * entry.shear_strength_mpa * area_m2
-    cracking_m = entry.shear_strength_mpa / entry.shear_modulus_mpa * height_m
-    peak_m = max(_INFILL_PEAK_DRIFT * storey_height_m, 2 * cracking_m)
-    peak_kn = _PEAK_OVER_CRACKING * cracking_kn
-    return Backbone(
-        (cracking_m, peak_m, peak_m * _INFILL_END_DRIFT / _INFILL_PEAK_DRIFT),
-        (cracking_kn, peak_kn, RESIDUAL_STRENGTH * peak_kn),
-    )
-
-
 def brace_backbone(entry: Braces, bay_m: float, storey_height_m: float) -> Backbone:
     """A cross of two diagonals between the centres of the joints."""
     diagonal_m = math.hypot(bay_m, storey_height_m)
@@ -71,7 +50,7 @@ def brace_backbone(entry: Braces, bay_m: float, storey_height_m: float) -> Backb
     peak_kn = _BRACE_HARDENING * yield_kn
     return Backbone(
         (yield_m, _BRACE_PEAK_DUCTILITY * yield_m, _BRACE_END_DUCTILITY * yield_m),
-        (yield_kn, peak_kn, RESIDUAL_STRENGTH * peak_kn),
+        (yield_kn, peak_kn, TRACE_OF_STRENGTH * peak_kn),
     )
 
 
@@ -117,6 +96,7 @@ class FrameMember(PlacedMember):
 
     `relative_moment` is a wall's moment over that at its base, under forces that grow with height.
     `far_end_share` is the most of its own strength that a column's other end can be made to carry.
+    `panel` is the stronger of the infills beside a column.
     """
 
     section: Section
@@ -125,6 +105,7 @@ class FrameMember(PlacedMember):
     span_m: float
     relative_moment: float = 1.0
     far_end_share: float = 1.0
+    panel: Panel | None = None
 
     @cached_property
     def positive(self) -> HingeCapacity:
@@ -140,9 +121,12 @@ class FrameMember(PlacedMember):
         clear_span_m = self.clear_length_m / (1 + self.far_end_share)
         if self.kind == "wall":
             clear_span_m = self.span_m
-        return hinge_capacity(
+        capacity = hinge_capacity(
             self.kind, self.section, top_compressed, self.stiffness_knm2, self.span_m, clear_span_m
         )
+        if self.panel is None:
+            return capacity
+        return beside_panel(capacity, self.section, self.panel, self.length_m)
 
 
 @dataclass(frozen=True)
@@ -153,6 +137,38 @@ class Strut(PlacedMember):
     """
 
     sway: Backbone
+    failure: str = "tension"
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A joint with no hoops, as a spring between its columns and its beams."""
+
+    at: _Joint
+    place: MemberPlace
+    turn: Backbone
+
+
+def weak_joints(members: Sequence[FrameMember]) -> list[Joint]:
+    """The joints above columns that lack seismic detailing."""
+    beams: dict[_Joint, list[Section]] = defaultdict(list)
+    for member in members:
+        for at in member.joints if member.kind == "beam" else ():
+            beams[at].append(member.section)
+    joints = []
+    for column in members:
+        section, at = column.section, column.joints[1]
+        if (
+            column.kind == "column"
+            and beams[at]
+            and section.shear_failure
+            and not section.seismic_detailing
+        ):
+            deepest = max(beams[at], key=lambda beam: beam.depth_m)
+            turn = joint_backbone(section, deepest, column.length_m, outer=len(beams[at]) == 1)
+            place = replace(column.place, kind="joint", start_m=column.place.end_m)
+            joints.append(Joint(at, place, turn))
+    return joints
 
 
 def frame_members(model: FrameModel, direction: Direction) -> tuple[FrameMember, ...]:
@@ -225,25 +241,43 @@ class _Frames:
 
         beams = self.beams[storey, line].tolist()
         beam_depths_m = [0 if at == layout.EMPTY else model.beams[at].depth_m for at in beams]
-        column_depths_m = []
-        for spot, entry in enumerate(self.columns[storey, line].tolist()):
-            load_kn = float(self.loads_kn[storey, line, spot])
-            section = column_section(model, model.columns[entry], self.direction, load_kn)
-            column_depths_m.append(section.depth_m)
+        columns = self.columns[storey, line].tolist()
+        sections = [
+            column_section(model, model.columns[entry], self.direction, load_kn)
+            for entry, load_kn in zip(columns, self.loads_kn[storey, line].tolist(), strict=True)
+        ]
+        bays_m = model.bays_m(self.direction)
+        clear_bays_m = [
+            bay_m - (left.depth_m + right.depth_m) / 2
+            for bay_m, (left, right) in zip(bays_m, pairwise(sections), strict=True)
+        ]
+        infills = self.infills[storey, line].tolist()
+        panels = {
+            bay: panel_of(
+                model.infills[entry],
+                clear_bays_m[bay],
+                height_m - beam_depths_m[bay],
+                height_m,
+                min(sections[bay : bay + 2], key=lambda section: section.cracked_inertia_m4),
+            )
+            for bay, entry in enumerate(infills)
+            if entry != layout.EMPTY
+        }
+        for spot, (entry, section) in enumerate(zip(columns, sections, strict=True)):
             clear_m = height_m - max(beam_depths_m[max(0, spot - 1) : spot + 1])
             where = placed("column", spot, entry, section.depth_m)
-            yield FrameMember(*where, section, _stiffness_knm2(section), clear_m, height_m / 2)
+            beside = (panels[bay] for bay in (spot - 1, spot) if bay in panels)
+            panel = max(beside, key=lambda each: each.sway.force[1], default=None)
+            stiffness_knm2 = _stiffness_knm2(section)
+            yield FrameMember(*where, section, stiffness_knm2, clear_m, height_m / 2, panel=panel)
 
-        for bay, bay_m in enumerate(model.bays_m(self.direction)):
-            clear_m = bay_m - sum(column_depths_m[bay : bay + 2]) / 2
+        for bay, (bay_m, clear_m) in enumerate(zip(bays_m, clear_bays_m, strict=True)):
             if beams[bay] != layout.EMPTY:
                 section = self.beam_sections[beams[bay]]
                 where = placed("beam", bay, beams[bay], section.depth_m)
                 yield FrameMember(*where, section, _stiffness_knm2(section), clear_m, bay_m / 2)
-            if (entry := int(self.infills[storey, line, bay])) != layout.EMPTY:
-                panel_m = clear_m, height_m - beam_depths_m[bay]
-                sway = infill_backbone(model.infills[entry], *panel_m, height_m)
-                yield Strut(*placed("infill", bay, entry), sway)
+            if panel := panels.get(bay):
+                yield Strut(*placed("infill", bay, infills[bay]), panel.sway, panel.failure)
             if (entry := int(self.braces[storey, line, bay])) != layout.EMPTY:
                 sway = brace_backbone(model.braces[entry], bay_m, height_m)
                 yield Strut(*placed("brace", bay, entry), sway)

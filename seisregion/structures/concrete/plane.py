@@ -13,10 +13,16 @@ import numpy as np
 from seisregion.core.vocabulary import GRAVITY_M_S2
 from seisregion.structures.concrete.hinges import LEAST_HARDENING, HingeCapacity
 from seisregion.structures.concrete.layout import carried
-from seisregion.structures.concrete.members import FrameMember, PlacedMember, Strut, all_members
+from seisregion.structures.concrete.members import (
+    FrameMember,
+    Joint,
+    PlacedMember,
+    Strut,
+    all_members,
+    weak_joints,
+)
 from seisregion.structures.concrete.model import FrameModel
 from seisregion.structures.plane_model import (
-    RESIDUAL_STRENGTH,
     Backbone,
     ModelBuilder,
     PlaneModel,
@@ -26,7 +32,11 @@ from seisregion.structures.results import Direction
 
 # A hinge is this many times stiffer than its member, which is stiffened to make up for it.
 _HINGE_STIFFNESS = 10.0
+# Assumptions. A hinge keeps this share of its strength, through its bars and its axial load, and
+# carries that load half as far again as the rotation at which its fall would reach zero.
+_RESIDUAL, _RESIDUAL_AFTER_SHEAR, _LOAD_KEPT_TO = 0.4, 0.2, 1.5
 _STRUT_PINCHING = (0.6, 0.25)
+_JOINT_PINCHING = (0.6, 0.2)
 _LEANING_STRAIN = 1e-4
 
 
@@ -35,6 +45,8 @@ def plane_model(model: FrameModel, direction: Direction) -> PlaneModel:
     members, struts = all_members(model, direction)
     drawing = _Drawing(model)
     hinging = _hinging_walls(members)
+    for joint in weak_joints(members):
+        drawing.add_joint(joint)
     for member, share in zip(members, _load_shares(model, members), strict=True):
         drawing.add_member(member, share, hardens=member.kind != "wall" or member in hinging)
     for strut in struts:
@@ -109,6 +121,7 @@ class _Drawing:
         self.builder = builder = ModelBuilder()
         self.straight = builder.make("geomTransf", "Linear")
         self.nodes: dict[tuple[int, int, int], int] = {}
+        self.beam_nodes: dict[tuple[int, int, int], int] = {}  # where a joint can turn in itself
         self.materials: dict[tuple[Backbone, Backbone], int] = {}
         levels_m = [0.0, *accumulate(model.storey_heights_m)]
         self.floors = [builder.node(0.0, level_m) for level_m in levels_m]
@@ -122,8 +135,8 @@ class _Drawing:
     def add_member(self, member: FrameMember, load_share: float, hardens: bool) -> None:
         section, count = member.section, member.count
         hinge_knm = _HINGE_STIFFNESS * 6 * member.stiffness_knm2 / member.length_m
-        positive = _hinge(member.positive, hinge_knm, count, hardens)
-        negative = _hinge(member.negative, hinge_knm, count, hardens)
+        positive = _hinge(member.kind, member.positive, hinge_knm, count, hardens)
+        negative = _hinge(member.kind, member.negative, hinge_knm, count, hardens)
         foot = self._material(positive, negative)
         ends = [member.positive, member.negative]
         if member.kind == "wall":  # its head is the next storey's foot, or free
@@ -158,12 +171,23 @@ class _Drawing:
 
     def add_strut(self, strut: Strut) -> None:
         cosine = (strut.place.end_m[0] - strut.place.start_m[0]) / strut.length_m
-        along = _scaled(strut.sway, cosine, strut.count / cosine)
-        per_length = _scaled(along, 1 / strut.length_m, 1.0)
+        along = strut.sway.scaled(cosine, strut.count / cosine)
+        per_length = along.scaled(1 / strut.length_m, 1.0)
         material = self._material(per_length, per_length, _STRUT_PINCHING)
         element = self.builder.make("element", "Truss", *self._ends(strut), 1.0, material)
-        failure = "crushing" if strut.kind == "infill" else "tension"
-        self.builder.members.append((strut.place, (Spring(element, along, along, failure),)))
+        self.builder.members.append((strut.place, (Spring(element, along, along, strut.failure),)))
+
+    def add_joint(self, joint: Joint) -> None:
+        builder, turn = self.builder, joint.turn.scaled(1.0, joint.place.count)
+        of_columns = self._node(joint.at, joint.place.end_m)
+        self.beam_nodes[joint.at] = of_beams = builder.node(*joint.place.end_m)
+        builder.add("equalDOF", self.floors[joint.at[1]], of_beams, 1)
+        builder.add("equalDOF", of_columns, of_beams, 2)
+        material = self._material(turn, turn, _JOINT_PINCHING)
+        element = builder.make(
+            "element", "zeroLength", of_columns, of_beams, "-mat", material, "-dir", 3
+        )
+        builder.members.append((joint.place, (Spring(element, turn, turn, "shear"),)))
 
     def _material(
         self, positive: Backbone, negative: Backbone, pinching: tuple[float, float] = (1.0, 1.0)
@@ -175,36 +199,37 @@ class _Drawing:
         return self.materials[positive, negative]
 
     def _ends(self, member: PlacedMember) -> list[int]:
-        for joint, at_m in zip(
-            member.joints, (member.place.start_m, member.place.end_m), strict=True
-        ):
-            if joint not in self.nodes:
-                self.nodes[joint] = node = self.builder.node(*at_m)
-                if floor := joint[1]:
-                    self.builder.add("equalDOF", self.floors[floor], node, 1)
-                else:
-                    self.builder.add("fix", node, 1, 1, 1)
-        return [self.nodes[joint] for joint in member.joints]
+        ends = zip(member.joints, (member.place.start_m, member.place.end_m), strict=True)
+        own = self.beam_nodes if member.kind == "beam" else {}
+        return [own.get(joint) or self._node(joint, at_m) for joint, at_m in ends]
+
+    def _node(self, joint: tuple[int, int, int], at_m: tuple[float, float]) -> int:
+        if joint not in self.nodes:
+            self.nodes[joint] = node = self.builder.node(*at_m)
+            if floor := joint[1]:
+                self.builder.add("equalDOF", self.floors[floor], node, 1)
+            else:
+                self.builder.add("fix", node, 1, 1, 1)
+        return self.nodes[joint]
 
 
-def _hinge(capacity: HingeCapacity, stiffness_knm: float, count: float, hardens: bool) -> Backbone:
+def _hinge(
+    kind: str, capacity: HingeCapacity, stiffness_knm: float, count: float, hardens: bool
+) -> Backbone:
     """The member's chord rotations, less the share that its elastic part takes."""
     in_member = capacity.yield_rotation / capacity.yield_moment_knm - 1 / stiffness_knm
     peak_knm = capacity.peak_moment_knm
     yield_knm = capacity.yield_moment_knm if hardens else peak_knm / LEAST_HARDENING
+    at_peak = capacity.peak_rotation - in_member * peak_knm
+    residual = _RESIDUAL_AFTER_SHEAR if capacity.shear_critical else _RESIDUAL
+    # A sheared column's end is already the drift at which it sheds its load.
+    overrun = 1.0 if capacity.shear_critical and kind == "column" else _LOAD_KEPT_TO
     return Backbone(
         (
             yield_knm / stiffness_knm,
-            capacity.peak_rotation - in_member * peak_knm,
-            capacity.end_rotation,
+            at_peak,
+            at_peak + (1 - residual) * (capacity.end_rotation - at_peak),
         ),
-        (count * yield_knm, count * peak_knm, count * RESIDUAL_STRENGTH * peak_knm),
-    )
-
-
-def _scaled(backbone: Backbone, deformation_by: float, force_by: float) -> Backbone:
-    (d1, d2, d3), (f1, f2, f3) = backbone.deformation, backbone.force
-    return Backbone(
-        (d1 * deformation_by, d2 * deformation_by, d3 * deformation_by),
-        (f1 * force_by, f2 * force_by, f3 * force_by),
+        (count * yield_knm, count * peak_knm, count * residual * peak_knm),
+        capacity.end_rotation * overrun,
     )

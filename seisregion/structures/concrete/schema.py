@@ -139,13 +139,16 @@ class Infills(InFrames):
     """Masonry panels; by default in every bay of the two outer frames, and of hollow clay units.
 
     `opening_ratio` is the length of the openings over that of the panel, and `shear_strength_mpa`
-    the cracking stress of a diagonal test.
+    the cracking stress of a diagonal test. Left out, the strengths in compression and in sliding
+    are 4.8 and 0.8 times that, as in hollow clay.
     """
 
     thickness_m: Annotated[float, Field(ge=0.04, le=1)]
     opening_ratio: Annotated[float, Field(ge=0, le=0.6)] = 0
     shear_strength_mpa: Annotated[float, Field(ge=0.02, le=3)] = 0.28
     shear_modulus_mpa: Annotated[float, Field(ge=100, le=15000)] = 1240
+    compressive_strength_mpa: Annotated[float, Field(ge=0.2, le=50)] | None = None
+    sliding_strength_mpa: Annotated[float, Field(ge=0.02, le=3)] | None = None
 
 
 class Braces(InFrames):

@@ -1,6 +1,7 @@
 """Masonry buildings as equivalent frames of piers and spandrels. Start at `model`.
 
-`strength` rates its members, `equivalent_frame` joins them, and `overturning` tips a wall outwards.
+`strength` rates its members, `coupling` loads them, and `equivalent_frame` joins them.
+`overturning` tips a wall outwards.
 """
 
 from seisregion.structures.masonry.equivalent_frame import plane_model
@@ -11,7 +12,12 @@ from seisregion.structures.masonry.model import (
     TieColumns,
 )
 from seisregion.structures.masonry.strength import grouting_gain
-from seisregion.structures.masonry.typical import VARIANTS, find_variant, typical_masonry
+from seisregion.structures.masonry.typical import (
+    VARIANTS,
+    MasonryScatter,
+    find_variant,
+    typical_masonry,
+)
 from seisregion.structures.models import StructureKind
 
 KIND = StructureKind(
@@ -27,6 +33,7 @@ __all__ = [
     "VARIANTS",
     "MasonryMaterial",
     "MasonryModel",
+    "MasonryScatter",
     "ReinforcedPlaster",
     "TieColumns",
     "find_variant",

@@ -2,15 +2,18 @@
 
 The outer and the inner walls are each one bay of a frame, scaled to stand for all their piers
 and spandrels. A pier is three links: a rocking hinge at each end and a shear spring between them.
+A push lifts the first pier and presses the second, and a push back does the opposite.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from seisregion.core.errors import InputError
 from seisregion.core.vocabulary import GRAVITY_M_S2
+from seisregion.structures.masonry.coupling import CoupledWall, coupled_wall
 from seisregion.structures.masonry.model import (
     MasonryModel,
     WallGroup,
@@ -20,16 +23,9 @@ from seisregion.structures.masonry.model import (
     walls_along,
 )
 from seisregion.structures.masonry.overturning import overturning
-from seisregion.structures.masonry.strength import (
-    Pier,
-    Spandrel,
-    drift_limits,
-    pier_of,
-    section_of,
-    spandrel_of,
-)
+from seisregion.structures.masonry.strength import Pier, Spandrel, section_of
 from seisregion.structures.plane_model import (
-    RESIDUAL_STRENGTH,
+    NEAR_COLLAPSE_STRENGTH,
     Backbone,
     ModelBuilder,
     PlaneModel,
@@ -37,16 +33,21 @@ from seisregion.structures.plane_model import (
 )
 from seisregion.structures.results import Direction, MemberPlace
 
-# A member has lost a fifth of its strength at its drift limit. Its fall has the shape of a
-# concrete hinge's: from the peak at 1/1.4 of that limit to nothing at three times the peak.
-_YIELD_STRENGTH = 0.9
+# A member cracks at 70 % of its strength (Tomaževič 1999), and has lost a fifth of it at its drift
+# limit. It falls from a peak at 1/1.4 of that limit, along that slope, to its residual strength.
+_CRACKING_STRENGTH = 0.7
 _PEAK_DRIFT = 1 / 1.4
-_END_DRIFT = 3 * _PEAK_DRIFT
-_LEAST_DUCTILITY = 2.0
+_FALL_DRIFT = (1 - _PEAK_DRIFT) / (1 - NEAR_COLLAPSE_STRENGTH)
+_LEAST_DUCTILITY = 1.4
+_MOST_RESIDUAL = 0.95  # the fall must have a length
 _ROCKING_PINCHING = (0.8, 0.3)
 
-# A building with less of its strength left has lost the piers that hold up its floors.
-_END_STRENGTH = 0.45
+# Assumptions. A cracked pier keeps half its strength, by friction and rocking. Its storey stands
+# until it has swayed by about half the thickness of a thin wall, or of a thick one's leaf.
+_PIER_RESIDUAL = 0.5
+_COLLAPSE_DRIFT = 0.05
+_TORN_SPANDREL = 0.08  # the chord rotation at which a spandrel drops the floor that it holds
+_CRUSHED_TOE = 2.5  # times its drift limit, a rocking pier sheds its load
 
 _MOST_PIERS_DRAWN = 2
 _RIGID = 100  # times the stiffness of the spring that it is in series with
@@ -61,8 +62,10 @@ class _Frame:
 
     number: int
     walls: WallGroup
+    members: CoupledWall
     along_m: list[float]
     count: float
+    load_share: float
 
 
 def plane_model(model: MasonryModel, direction: Direction) -> PlaneModel:
@@ -71,13 +74,16 @@ def plane_model(model: MasonryModel, direction: Direction) -> PlaneModel:
     builder = ModelBuilder()
     levels_m = np.cumsum([0, *model.storey_heights_m]).tolist()
     floor_nodes = _leaning_column(builder, levels_m)
-    for number, (walls, pier_count) in enumerate(_resisting_walls(model, direction), start=1):
+    resisting = _resisting_walls(model, direction)
+    carried = sum(walls.tributary_share for walls, _, _ in resisting)
+    for number, (walls, members, piers) in enumerate(resisting, start=1):
         drawn = min(walls.piers_in_a_row, _MOST_PIERS_DRAWN)
-        bay_m = walls.pier_length_m + walls.opening_width_m
-        frame = _Frame(number, walls, [i * bay_m for i in range(drawn)], pier_count / drawn)
+        along_m = [i * walls.bay_m for i in range(drawn)]
+        frame = _Frame(
+            number, walls, members, along_m, piers / drawn, walls.tributary_share / carried
+        )
         _draw_frame(builder, model, frame, levels_m, floor_nodes)
     weights_kn = storey_weights_kn(model).tolist()
-    widest_limit = max(max(drift_limits(model, i + 1)) for i in range(model.storey_count))
     return PlaneModel(
         name=model.name,
         commands=tuple(builder.commands),
@@ -87,8 +93,7 @@ def plane_model(model: MasonryModel, direction: Direction) -> PlaneModel:
         storey_heights_m=model.storey_heights_m,
         members=tuple(builder.members),
         overturning=overturning(model, direction),
-        collapse_drift=_END_DRIFT * widest_limit,
-        end_strength=_END_STRENGTH,
+        collapse_drift=_COLLAPSE_DRIFT,
     )
 
 
@@ -106,22 +111,19 @@ def check_gravity(model: MasonryModel) -> None:
                 )
 
 
-def _resisting_walls(model: MasonryModel, direction: Direction) -> list[tuple[WallGroup, float]]:
-    """The walls to draw, with their numbers of piers.
+def _resisting_walls(
+    model: MasonryModel, direction: Direction
+) -> list[tuple[WallGroup, CoupledWall, float]]:
+    """The walls to draw, with their members and their numbers of piers.
 
     Flexible floors pass no load from wall to wall, so the walls that are weakest for the mass
     they hold fail alone. They are scaled up to hold the whole building's mass.
     """
-    groups = walls_along(model, direction)
+    groups = [(walls, coupled_wall(model, walls)) for walls in walls_along(model, direction)]
     if model.has_rigid_floors:
-        return [(walls, walls.pier_count) for walls in groups]
-
-    def strength_kn(scaled: tuple[WallGroup, float]) -> float:
-        walls, pier_count = scaled
-        return pier_count * pier_of(model, walls, 1).strength_kn
-
-    scaled = [(w, w.pier_count / inertia_share(model, w)) for w in groups]
-    return [min(scaled, key=strength_kn)]
+        return [(walls, members, walls.pier_count) for walls, members in groups]
+    scaled = [(w, members, w.pier_count / inertia_share(model, w)) for w, members in groups]
+    return [min(scaled, key=lambda each: each[1].base_shear_kn * each[2])]
 
 
 def _leaning_column(builder: ModelBuilder, levels_m: list[float]) -> list[int]:
@@ -152,11 +154,12 @@ def _draw_frame(
             joints,
             [builder.node(along_m, levels_m[storey]) for along_m in frame.along_m],
         )
-        pier = pier_of(model, frame.walls, storey)
+        piers = frame.members.lifted[storey - 1], frame.members.pressed[storey - 1]
         for along_m, foot, head in zip(frame.along_m, below, joints, strict=True):
             builder.add("equalDOF", floor_nodes[storey - 1], head, 1)
-            _draw_pier(builder, frame, pier, storey, along_m, levels_m, (foot, head))
-        spandrel = spandrel_of(model, frame.walls, storey)
+            _draw_pier(builder, frame, piers, storey, along_m, levels_m, (foot, head))
+            piers = piers[1], piers[0]
+        spandrel = frame.members.spandrels[storey - 1]
         for bay, ends in enumerate(pairwise(joints)):
             _draw_spandrel(builder, model, frame, spandrel, storey, bay, ends)
 
@@ -164,13 +167,15 @@ def _draw_frame(
 def _draw_pier(
     builder: ModelBuilder,
     frame: _Frame,
-    pier: Pier,
+    piers: tuple[Pier, Pier],
     storey: int,
     along_m: float,
     levels_m: list[float],
     ends: tuple[int, int],
 ) -> None:
-    height_m, count = pier.height_m, frame.count
+    """`piers` is the pier under a push forward, and under a push back."""
+    pier, count = piers[0], frame.count
+    height_m = pier.height_m
     storey_m = levels_m[storey] - levels_m[storey - 1]
     joint_m = (storey_m - height_m) / 2
     foot_m = levels_m[storey - 1] + joint_m
@@ -179,39 +184,34 @@ def _draw_pier(
     # Simpson's rule: springs for 1/6, 2/3 and 1/6 of the height bend exactly as the pier does.
     hinge_knm = 6 * pier.bending_stiffness_knm2 / height_m
     shear_kn_m = pier.shear_stiffness_kn / height_m
-    # A drift limit is for the whole pier, so each spring's share leaves out the other's strain.
-    rocking = _backbone(
-        count * pier.moment_knm,
-        count * hinge_knm,
-        pier.flexure_drift_limit - pier.strength_kn / pier.shear_stiffness_kn,
-    )
-    shear = _backbone(
-        count * pier.shear_kn,
-        count * shear_kn_m,
-        (pier.shear_drift_limit - pier.shear_kn * height_m / 2 / hinge_knm) * height_m,
+    (rocking, shear), (rocking_back, shear_back) = (
+        _pier_backbones(each, count, hinge_knm, shear_kn_m) for each in piers
     )
     # Stiffer piers give a short frame the overall bending stiffness of the whole row.
     row, drawn = frame.walls.piers_in_a_row, len(frame.along_m)
     lever_gain = (row**2 - 1) / (drawn**2 - 1) if drawn > 1 else 1
     axial = _elastic(builder, 3 * count * lever_gain * pier.axial_stiffness_kn / storey_m)
-    hinge = (
-        axial,
-        _elastic(builder, _RIGID * count * shear_kn_m),
-        builder.trilinear(rocking, rocking, _ROCKING_PINCHING),
-    )
-    body = (axial, builder.trilinear(shear, shear), _elastic(builder, count * hinge_knm / 4))
+    rigid = _elastic(builder, _RIGID * count * shear_kn_m)
+    bending = _elastic(builder, count * hinge_knm / 4)
     at_hinge = joint_m / (joint_m + height_m / 4)
-    springs = tuple(
-        Spring(_link(builder, nodes, materials, at), curve, curve, failure, _RESPONSE, component)
-        for nodes, materials, at, curve, failure, component in (
-            ((ends[0], lower), hinge, at_hinge, rocking, "flexure", _ROTATION),
-            ((lower, upper), body, 0.5, shear, pier.shear_failure, _SHEAR),
-            ((upper, ends[1]), hinge, 1 - at_hinge, rocking, "flexure", _ROTATION),
-        )
+
+    def hinge(nodes: tuple[int, int], at: float, curves: tuple[Backbone, Backbone]) -> Spring:
+        material = builder.trilinear(*curves, _ROCKING_PINCHING)
+        link = _link(builder, nodes, (axial, rigid, material), at)
+        return Spring(link, *curves, "flexure", _RESPONSE, _ROTATION)
+
+    # An upright link's shear is negative under a push forward, and so is the turn at its foot.
+    curves = shear_back, shear
+    body = _link(builder, (lower, upper), (axial, builder.trilinear(*curves), bending), 0.5)
+    springs = (
+        hinge((ends[0], lower), at_hinge, (rocking_back, rocking)),
+        Spring(body, *curves, pier.shear_failure, _RESPONSE, _SHEAR),
+        hinge((upper, ends[1]), 1 - at_hinge, (rocking, rocking_back)),
     )
     start_m, end_m = (along_m, foot_m), (along_m, foot_m + height_m)
+    load_share = frame.load_share / drawn
     place = MemberPlace(
-        "pier", storey, start_m, end_m, frame.number, count, frame.walls.pier_length_m
+        "pier", storey, start_m, end_m, frame.number, count, frame.walls.pier_length_m, load_share
     )
     builder.members.append((place, springs))
 
@@ -228,9 +228,15 @@ def _draw_spandrel(
     walls, drawn = frame.walls, len(frame.along_m)
     count = frame.count * (1 - 1 / walls.piers_in_a_row) / (1 - 1 / drawn)
     span_m = walls.opening_width_m
+    limit_m = spandrel.drift_limit * span_m
     curve = _backbone(
-        count * spandrel.shear_kn, count * spandrel.stiffness_kn_m, spandrel.drift_limit * span_m
+        count * spandrel.shear_kn,
+        count * spandrel.stiffness_kn_m,
+        _PEAK_DRIFT * limit_m,
+        _FALL_DRIFT * limit_m,
+        min(spandrel.residual_kn / spandrel.shear_kn, _MOST_RESIDUAL),
     )
+    curve = replace(curve, load_lost_at=max(_TORN_SPANDREL * span_m, curve.deformation[2]))
     materials = (
         _elastic(builder, spandrel.stiffness_kn_m),  # idle: the floor holds both ends
         builder.trilinear(curve, curve),
@@ -243,17 +249,43 @@ def _draw_spandrel(
     )
     depth_m = walls.spandrel_depth_m(model.storey_heights_m[storey - 1])
     start_m, end_m = (left_m, up_m), (left_m + span_m, up_m)
-    place = MemberPlace("spandrel", storey, start_m, end_m, frame.number, count, depth_m)
+    place = MemberPlace(
+        "spandrel", storey, start_m, end_m, frame.number, count, depth_m, frame.load_share
+    )
     builder.members.append(
         (place, (Spring(link, curve, curve, spandrel.failure, _RESPONSE, _SHEAR),))
     )
 
 
-def _backbone(strength: float, stiffness: float, limit: float) -> Backbone:
-    cracked = _YIELD_STRENGTH * strength / stiffness
-    limit = max(limit, _LEAST_DUCTILITY * strength / stiffness)
-    forces = (_YIELD_STRENGTH * strength, strength, RESIDUAL_STRENGTH * strength)
-    return Backbone((cracked, _PEAK_DRIFT * limit, _END_DRIFT * limit), forces)
+def _pier_backbones(
+    pier: Pier, count: float, hinge_knm: float, shear_kn_m: float
+) -> tuple[Backbone, Backbone]:
+    """A hinge's and the shear spring's. They share the pier's drift by how far each has cracked."""
+    strength_kn, height_m = pier.strength_kn, pier.height_m
+    used = np.array([pier.span_m / pier.moment_knm, 1 / pier.shear_kn]) * strength_kn
+    cracked = np.maximum(used - _CRACKING_STRENGTH, 0) / (1 - _CRACKING_STRENGTH)
+    rocking, sliding = pier.moment_knm / hinge_knm, pier.shear_kn / shear_kn_m / height_m
+    plastic = (_PEAK_DRIFT * pier.drift_limit - used @ (rocking, sliding)) / cracked.sum()
+    fall = _FALL_DRIFT * pier.drift_limit
+    hinge = _backbone(count * pier.moment_knm, count * hinge_knm, rocking + plastic, fall)
+    shear = _backbone(
+        count * pier.shear_kn, count * shear_kn_m, (sliding + plastic) * height_m, fall * height_m
+    )
+    return (
+        replace(hinge, load_lost_at=max(_CRUSHED_TOE * pier.drift_limit, hinge.deformation[2])),
+        replace(shear, load_lost_at=math.inf),
+    )
+
+
+def _backbone(
+    strength: float, stiffness: float, peak: float, fall: float, residual: float = _PIER_RESIDUAL
+) -> Backbone:
+    """`fall` is the deformation after the peak in which the whole strength would be lost."""
+    peak = max(peak, _LEAST_DUCTILITY * strength / stiffness)
+    return Backbone(
+        (_CRACKING_STRENGTH * strength / stiffness, peak, peak + (1 - residual) * fall),
+        (_CRACKING_STRENGTH * strength, strength, residual * strength),
+    )
 
 
 def _elastic(builder: ModelBuilder, stiffness: float) -> int:

@@ -45,10 +45,13 @@ class MasonryMaterial(Schema):
     tensile_strength_mpa: float | None = Field(default=None, ge=0.005, le=2)
     elastic_modulus_mpa: float = Field(ge=100, le=50_000)
     shear_modulus_mpa: float = Field(ge=20, le=20_000)
+    # Of a pier 2.4 m high under a sixth of its strength: held at both ends, and as a cantilever.
     shear_drift_limit: _Drift = 0.0041
     flexure_drift_limit: _Drift = 0.0072
     # The share of a wall's thickness that tips as one block: less where its leaves are loose.
     bonded_thickness_share: float = Field(default=1.0, ge=0.3, le=1)
+    # How far a unit overlaps the one below, over the height of a course.
+    overlap_ratio: float = Field(default=1.0, ge=0.1, le=4)
 
 
 class TieColumns(Schema):
@@ -93,6 +96,8 @@ class MasonryModel(Model):
     permanent_load_kpa: float = Field(gt=0, le=30)
     imposed_load_kpa: float = Field(default=2.0, ge=0, le=30)
     ties: bool = False  # steel ties or ring beams at every floor; concrete floors imply them
+    # The share of the courses that are toothed into the cross walls at the corners.
+    bonded_corner_share: float = Field(default=0.5, ge=0, le=1)
     stiffened_floors: bool = False  # timber floors that act as diaphragms
     grouted: bool = False
     material: MasonryMaterial
@@ -164,6 +169,10 @@ class WallGroup:
     @property
     def length_m(self) -> float:
         return self.pier_length_m * self.pier_count
+
+    @property
+    def bay_m(self) -> float:
+        return self.pier_length_m + self.opening_width_m
 
     def spandrel_depth_m(self, storey_height_m: float) -> float:
         return max(storey_height_m - self.opening_height_m, _LEAST_LINTEL_M)
@@ -250,6 +259,15 @@ def flange_loads_kn(model: MasonryModel, walls: WallGroup) -> Floats:
     cross_walls = walls_along(model, across(walls.direction))
     total_kn = np.sum([pier_loads_kn(model, w) * w.pier_count for w in cross_walls], axis=0)
     return FLANGE_SHARE[model.is_tied] * total_kn * walls.tributary_share / walls.pier_count
+
+
+def flange_area_ratio(model: MasonryModel, walls: WallGroup) -> float:
+    """The area of the cross walls that bend with a pier, over its own.
+
+    Until the corners crack, as much bends with it as if the walls were tied.
+    """
+    cross_m = _pier_length_m(model, across(walls.direction)) * walls.tributary_share
+    return FLANGE_SHARE[True] * cross_m / walls.length_m
 
 
 def across(direction: Direction) -> Direction:

@@ -12,12 +12,13 @@ from seisregion.structures.masonry.model import (
     wall_weights_kn_m,
     walls_along,
 )
-from seisregion.structures.masonry.strength import section_of
+from seisregion.structures.masonry.strength import FRICTION, section_of
 from seisregion.structures.results import Direction, Overturning
 
 # Friction in the bond with the cross walls grows with the square of the height above, so it holds
-# the lower storeys. It is not counted on for the storeys that do tip.
+# the lower storeys.
 STOREYS_THAT_TIP = 2
+_CORNERS = 2
 _LEAST_LEVER_M = 0.005
 _JOIST_SEAT = 2 / 3  # of the thickness, from the outer face
 
@@ -48,6 +49,12 @@ def overturning(model: MasonryModel, direction: Direction) -> Overturning | None
     second_moment = weight_kn @ above_hinge_m**2 + wall_kn @ heights_m**2 / 12
     tipping_g = weight_kn @ lever_m / first_moment
     moving_share = first_moment**2 / (weight_kn.sum() * second_moment)
+    # Each toothed course drags the weight above its overlap (Casapulla and Argiento 2016). Summed,
+    # that is a triangle of force, with its centre a third of the way up.
+    overlap = model.bonded_corner_share * model.material.overlap_ratio
+    corner_kn = FRICTION * overlap * wall_kn.sum() * tops_m[-1] / 2
+    facade_m = model.plan_m["yx".index(direction)]
+    friction_g = _CORNERS * corner_kn / facade_m * tops_m[-1] / 3 / first_moment
     hinge_height_share = 1 - tops_m[-1] / sum(model.storey_heights_m)
     return Overturning(
         activation_g=float(tipping_g / moving_share),
@@ -56,4 +63,7 @@ def overturning(model: MasonryModel, direction: Direction) -> Overturning | None
         ),
         # A first mode that is a straight line.
         floor_participation=float(3 * storeys / (2 * storeys + 1) * max(hinge_height_share, 0.0)),
+        friction_g=float(friction_g / moving_share),
+        # One of the two facades. The floors that it drops take those beneath them along.
+        building_share=facade.tributary_share / 2,
     )

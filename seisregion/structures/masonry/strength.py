@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisregion.structures.masonry.model import (
+    FLANGE_SHARE,
     MasonryMaterial,
     MasonryModel,
     WallGroup,
+    flange_area_ratio,
     flange_loads_kn,
     pier_loads_kn,
     plaster_thickness_m,
@@ -19,6 +21,7 @@ CRACKED_STIFFNESS = 0.5
 FRICTION = 0.4
 STRESS_BLOCK = 0.85
 SHEAR_SHAPE_FACTOR = 1.2
+_PEAK_SHEAR_STRESS = 1.5  # over the mean, in a rectangle
 # The Italian building code (NTC 2018), for reinforced and confined masonry.
 STEEL_EFFICIENCY = 0.6
 STRUT_STRESS_SHARE = 0.3
@@ -28,12 +31,25 @@ REINFORCED_DRIFT_LIMITS = (0.008, 0.016)  # in shear and in flexure
 _GROUTING_GAIN = ((0.04, 0.10, 0.20), (2.0, 1.5, 1.0))
 # Dowel action of a tie column's bar, over d²·√(fc·fy) (Tomaževič and Klemenc 1997).
 _DOWEL_FACTOR = 0.806
+# Drift capacity falls with the axial stress and with the pier's height (Petry and Beyer 2014).
+_DRIFT_LOSS_PER_STRESS, _REFERENCE_STRESS, _REFERENCE_HEIGHT_M = 2.2, 1 / 6, 2.4
+_MOST_STRESS = 0.27  # of the strength: where their tests end
+# Such limits come from dozens of slow cycles. In one push, a pier that cracks in shear goes twice
+# as far, and one that rocks hardly further (Wilding et al. 2017). An earthquake is put halfway.
+_FEW_CYCLES_GAIN = 1.5
+HELD_SPAN = 0.5  # the shear span over the height, with both ends held against turning
+# A spandrel's drift limit, and the share of its strength that a lintel or a tie then keeps, by
+# whether it is tied (the commentary to NTC 2018).
+_SPANDREL_DRIFT_LIMIT = {False: 0.015, True: 0.02}
+_SPANDREL_RESIDUAL = {False: 0.4, True: 0.6}
 # Assumptions.
+_UNIT_TENSILE_KPA = 1000.0  # a tenth of a weak brick's compressive strength
+_SLAB_M, _SLAB_MOMENT_KNM = 0.15, 15.0  # a strip three walls wide, with 400 mm² a metre
+_LEAST_LOAD, _MOST_LOAD = 0.2, 0.6  # on a pier: of its gravity load, and of its crushing load
 _TIE_COLUMN_CONCRETE_KPA = 20e3
 _PLASTER_MODULI_KPA = (5e6, 2e6)  # E and G, allowing for slip between the coat and the wall
 _TIE_FORCE_KN = 100.0  # two bars of 16 mm
 _RING_BEAM_MOMENT_KNM = 15.0  # four bars of 12 mm in the depth of a slab
-_SPANDREL_DRIFT_LIMIT = {False: 0.02, True: 0.04}  # by whether it is tied
 
 _KPA = 1000.0  # in a MPa
 
@@ -57,22 +73,26 @@ class WallSection:
 
 @dataclass(frozen=True)
 class Pier:
-    """One pier under its gravity load. `shear_kn` is the lesser of its two shear strengths."""
+    """One pier under one axial load. `shear_kn` is the lesser of its two shear strengths.
+
+    `span_m` runs from its more bent end to the point of zero moment. At `drift_limit` it has lost
+    a fifth of its strength.
+    """
 
     height_m: float
+    span_m: float
     moment_knm: float
     shear_kn: float
     shear_failure: str
-    shear_drift_limit: float
-    flexure_drift_limit: float
+    drift_limit: float
     axial_stiffness_kn: float
     bending_stiffness_knm2: float
     shear_stiffness_kn: float
 
     @property
     def strength_kn(self) -> float:
-        """The lateral strength with both ends held against turning."""
-        return min(self.shear_kn, 2 * self.moment_knm / self.height_m)
+        """The lateral strength."""
+        return min(self.shear_kn, self.moment_knm / self.span_m)
 
 
 @dataclass(frozen=True)
@@ -80,6 +100,7 @@ class Spandrel:
     """The wall between two openings, one above the other."""
 
     shear_kn: float
+    residual_kn: float
     failure: str
     drift_limit: float
     stiffness_kn_m: float
@@ -145,21 +166,41 @@ def diagonal_shear_kn(
     return cracking_kn / shape * math.sqrt(1 + load_kn / cracking_kn)
 
 
-def drift_limits(model: MasonryModel, storey: int) -> tuple[float, float]:
-    """The drifts at which a pier has lost a fifth of its strength, in shear and in flexure."""
+def drift_limit(
+    model: MasonryModel, storey: int, stress_ratio: float, height_m: float, span_m: float
+) -> float:
+    """The drift at which a pier has lost a fifth of its strength, however it fails.
+
+    It is the rule of Petry and Beyer (2014), scaled to the material's own two limits.
+    """
     reinforced = model.tie_columns is not None or plaster_thickness_m(model, storey) > 0
-    shear, flexure = REINFORCED_DRIFT_LIMITS if reinforced else (0.0, 0.0)
-    material = model.material
-    return max(shear, material.shear_drift_limit), max(flexure, material.flexure_drift_limit)
+    held, free = REINFORCED_DRIFT_LIMITS if reinforced else (0.0, 0.0)
+    held = _FEW_CYCLES_GAIN * max(held, model.material.shear_drift_limit)
+    free = max(free, model.material.flexure_drift_limit, held)
+    by_span = held + (free - held) * min(2 * span_m / height_m - 1, 1)
+    by_stress = 1 - _DRIFT_LOSS_PER_STRESS * min(stress_ratio, _MOST_STRESS)
+    by_stress /= 1 - _DRIFT_LOSS_PER_STRESS * _REFERENCE_STRESS
+    return by_span * by_stress * math.sqrt(_REFERENCE_HEIGHT_M / height_m)
 
 
-def pier_of(model: MasonryModel, walls: WallGroup, storey: int) -> Pier:
-    """A pier of these walls, in a storey counted from 1."""
+def pier_of(
+    model: MasonryModel,
+    walls: WallGroup,
+    storey: int,
+    added_kn: float = 0.0,
+    span_ratio: float = HELD_SPAN,
+) -> Pier:
+    """A pier in a storey counted from 1, which the spandrels press down by `added_kn`, or lift."""
     section, length_m = section_of(model, storey), walls.pier_length_m
     height_m = walls.pier_height_m(model.storey_heights_m[storey - 1])
-    load_kn = float(pier_loads_kn(model, walls)[storey - 1])
+    span_m = span_ratio * height_m
+    gravity_kn = float(pier_loads_kn(model, walls)[storey - 1])
+    # The cross walls take their share of the change, and stop it short of lifting or crushing.
+    load_kn = gravity_kn + added_kn * (1 - FLANGE_SHARE[model.is_tied])
+    heaviest_kn = max(gravity_kn, _MOST_LOAD * section.crushing_kn_m * length_m)
+    load_kn = min(max(load_kn, _LEAST_LOAD * gravity_kn), heaviest_kn)
     flange_kn = float(flange_loads_kn(model, walls)[storey - 1])
-    edge_kn, dowels_kn = _tie_column_forces_kn(model, length_m + walls.opening_width_m)
+    edge_kn, dowels_kn = _tie_column_forces_kn(model, walls.bay_m)
     mesh_kn = section.mesh_kn_m * length_m
 
     # Flanges and steel press the toe as more load would, until half the pier is crushed.
@@ -168,31 +209,41 @@ def pier_of(model: MasonryModel, walls: WallGroup, storey: int) -> Pier:
     moment_knm = rocking_moment_knm(section, length_m, load_kn + held_kn)
     moment_knm += edge_kn * 0.45 * length_m
 
-    span_m = 0.0 if edge_kn or mesh_kn else height_m / 2  # steel keeps the bed joints closed
-    sliding_kn = sliding_shear_kn(section, length_m, load_kn + flange_kn, span_m)
+    opening_m = 0.0 if edge_kn or mesh_kn else span_m  # steel keeps the bed joints closed
+    sliding_kn = sliding_shear_kn(section, length_m, load_kn + flange_kn, opening_m)
     diagonal_kn = diagonal_shear_kn(section, length_m, height_m, load_kn)
     plain_kn = min(sliding_kn, diagonal_kn)
     strut_kn = STRUT_STRESS_SHARE * section.compressive_kpa * section.thickness_m * length_m
     steel_kn = dowels_kn + section.mesh_kn_m * min(length_m, height_m)
-    # Sliding on under half the length is rocking, on a toe that slips; it splits no masonry.
-    half_closed_kn = section.cohesion_kpa * section.thickness_m * length_m / 2
-    rocks = sliding_kn < min(diagonal_kn, half_closed_kn + FRICTION * (load_kn + flange_kn))
-    shear_limit, flexure_limit = drift_limits(model, storey)
+    stress_ratio = load_kn / (section.compressive_kpa * section.thickness_m * length_m)
+    flanges = flange_area_ratio(model, walls)
     return Pier(
         height_m=height_m,
+        span_m=span_m,
         moment_knm=moment_knm,
         shear_kn=max(plain_kn, min(plain_kn + steel_kn, strut_kn)),
         shear_failure="sliding" if sliding_kn < diagonal_kn else "shear",
-        shear_drift_limit=flexure_limit if rocks else shear_limit,
-        flexure_drift_limit=flexure_limit,
-        axial_stiffness_kn=section.axial_stiffness_kn_m * length_m,
-        bending_stiffness_knm2=section.axial_stiffness_kn_m * length_m**3 / 12,
+        drift_limit=drift_limit(model, storey, stress_ratio, height_m, span_m),
+        axial_stiffness_kn=section.axial_stiffness_kn_m * length_m * (1 + flanges),
+        bending_stiffness_knm2=section.axial_stiffness_kn_m * length_m**3 * (1 + 3 * flanges) / 12,
         shear_stiffness_kn=section.shear_stiffness_kn_m * length_m,
     )
 
 
+def interlock_kpa(model: MasonryModel, walls: WallGroup, storey: int) -> float:
+    """The pull that a spandrel's end can take from its toothing (Cattari and Lagomarsino 2008).
+
+    The units break, or else slide out against the friction of the pier that stands on them.
+    """
+    section = section_of(model, storey)
+    loads_kn = np.append(pier_loads_kn(model, walls), 0.0)[storey - 1 : storey + 1]
+    stress_kpa = float(loads_kn.mean()) / (walls.pier_length_m * section.thickness_m)
+    sliding_kpa = (section.cohesion_kpa + FRICTION * stress_kpa) * model.material.overlap_ratio
+    return min(_UNIT_TENSILE_KPA / 2, sliding_kpa)
+
+
 def spandrel_of(model: MasonryModel, walls: WallGroup, storey: int) -> Spandrel:
-    """The spandrel above a storey, by NTC 2018: a strut if it is tied, else it just cracks."""
+    """The spandrel above a storey, with the slab or ring beam that runs through it."""
     section, span_m = section_of(model, storey), walls.opening_width_m
     depth_m = walls.spandrel_depth_m(model.storey_heights_m[storey - 1])
     if storey == model.storey_count:
@@ -202,19 +253,26 @@ def spandrel_of(model: MasonryModel, walls: WallGroup, storey: int) -> Spandrel:
     # Masonry is half as strong along its bed joints, and the strut may use 0.4 of that.
     along_kn = section.compressive_kpa / 2 * area_m2
     tie_kn = min(_TIE_FORCE_KN * model.is_tied + mesh_kn, 0.4 * along_kn)
-    moment_knm = max(
-        tie_kn * depth_m / 2 * (1 - tie_kn / (STRESS_BLOCK * along_kn)),
-        section.tensile_kpa * area_m2 * depth_m / 6,
-    )
-    shear_kn = section.cohesion_kpa * area_m2 + mesh_kn
-    flexure_kn = 2 * moment_knm / span_m
+    tensile_kpa = max(interlock_kpa(model, walls, storey), section.cohesion_kpa)
+    pull_kn = min(tensile_kpa * area_m2 + tie_kn, STRESS_BLOCK * along_kn / 2)
+    flexure_kn = pull_kn * depth_m / span_m * (1 - pull_kn / (STRESS_BLOCK * along_kn))
+    # A diagonal crack has to part the same toothed courses, where the shear stress peaks.
+    shear_kn = max(tensile_kpa / _PEAK_SHEAR_STRESS, section.cohesion_kpa) * area_m2 + mesh_kn
     has_ring_beam = model.floors == "concrete" or model.tie_columns is not None
+    concrete_knm = has_ring_beam * _RING_BEAM_MOMENT_KNM
+    concrete_knm += (model.floors == "concrete") * _SLAB_MOMENT_KNM
+    is_held = model.is_tied or bool(mesh_kn)
+    # The concrete yields only once the masonry has cracked, so it adds to what that then keeps.
+    cracking_kn = min(shear_kn, flexure_kn)
+    residual_kn = _SPANDREL_RESIDUAL[is_held] * cracking_kn
+    residual_kn += 2 * concrete_knm / (span_m + 2 * _SLAB_M)
     bending_knm2 = section.axial_stiffness_kn_m * depth_m**3 / 12
     slip_m_kn = span_m / (section.shear_stiffness_kn_m * depth_m) + span_m**3 / (12 * bending_knm2)
     return Spandrel(
-        shear_kn=min(shear_kn, flexure_kn) + has_ring_beam * 2 * _RING_BEAM_MOMENT_KNM / span_m,
+        shear_kn=max(cracking_kn, residual_kn),
+        residual_kn=residual_kn,
         failure="shear" if shear_kn < flexure_kn else "flexure",
-        drift_limit=_SPANDREL_DRIFT_LIMIT[model.is_tied or bool(mesh_kn)],
+        drift_limit=_SPANDREL_DRIFT_LIMIT[is_held],
         stiffness_kn_m=1 / slip_m_kn,
         bending_stiffness_knm2=bending_knm2,
     )

@@ -19,17 +19,18 @@ _PROPERTIES = (
     "shear_drift_limit",
     "flexure_drift_limit",
     "bonded_thickness_share",
+    "overlap_ratio",
 )
 # The strengths and moduli of lime brick and clay block, and the drift limits of hollow blocks, are
 # from Snoj and Dolšek. Those of stone lie within the ranges of the Italian code's commentary. The
 # rest are assumptions: solid units crack through their joints, and so drift further than hollow.
 _MATERIALS = {
-    "rubble": (19, 1.5, 0.035, 870, 290, 0.006, 0.009, 0.7),
-    "coursed stone": (21, 3.0, 0.10, 1700, 580, 0.006, 0.009, 1.0),
-    "lime brick": (16, 2.5, 0.10, 1000, 250, 0.006, 0.009, 1.0),
-    "cement-lime brick": (16, 4.0, 0.15, 2400, 400, 0.006, 0.009, 1.0),
-    "early block": (14, 3.5, 0.15, 3500, 400, 0.0041, 0.0072, 1.0),
-    "clay block": (14, 5.0, 0.20, 5000, 500, 0.0041, 0.0072, 1.0),
+    "rubble": (19, 1.5, 0.035, 870, 290, 0.006, 0.009, 0.7, 1.0),
+    "coursed stone": (21, 3.0, 0.10, 1700, 580, 0.006, 0.009, 1.0, 1.2),
+    "lime brick": (16, 2.5, 0.10, 1000, 250, 0.006, 0.009, 1.0, 1.9),
+    "cement-lime brick": (16, 4.0, 0.15, 2400, 400, 0.006, 0.009, 1.0, 1.9),
+    "early block": (14, 3.5, 0.15, 3500, 400, 0.0041, 0.0072, 1.0, 1.0),
+    "clay block": (14, 5.0, 0.20, 5000, 500, 0.0041, 0.0072, 1.0, 1.0),
 }
 
 
@@ -83,12 +84,30 @@ _PROPORTIONS = {
     "masonry_block": _Proportions(2.8, (0.29, 0.29, 0.34, 0.38, 0.44, 0.49), 2.0),
     "masonry_confined": _Proportions(2.8, (0.29, 0.29, 0.34, 0.38, 0.44, 0.49), 2.0),
 }
-_PLANS_M = ((12.0, 9.0), (12.0, 9.0), (15.0, 10.0), (20.0, 11.0), (20.0, 11.0), (20.0, 11.0))
+_PLANS_M = ((12.0, 9.0), (12.0, 9.0), (15.0, 10.0), (20.0, 11.0), (22.0, 12.5), (24.0, 14.0))
 _FLOOR_LOAD_KPA = {"timber": 2.2, "concrete": 5.5}
 _WALL_SPACING_M = 5.0
 _INNER_PIER_M = 3.5
 _OPENING_SHARE = 0.35
 _WINDOW_M = 1.4
+_BONDED_CORNERS = 0.5
+
+
+@dataclass(frozen=True)
+class MasonryScatter:
+    """Factors by which one building differs from the typical one."""
+
+    length: float = 1.0
+    width: float = 1.0
+    storey_height: float = 1.0
+    thickness: float = 1.0
+    wall_spacing: float = 1.0
+    pier_length: float = 1.0
+    openings: float = 1.0
+    floor_load: float = 1.0
+    strength: float = 1.0  # and stiffness
+    drift_limits: float = 1.0
+    corner_bond: float = 1.0
 
 
 def find_variant(system: str, floors: str, code_level: str) -> MasonryVariant:
@@ -106,22 +125,30 @@ def typical_masonry(
     code_level: str,
     *,
     plan_m: tuple[float, float] | None = None,
+    scatter: MasonryScatter | None = None,
 ) -> MasonryModel:
     """A building with outer walls, and a bearing inner wall about every five metres."""
     variant, proportions = find_variant(system, floors, code_level), _PROPORTIONS[system]
     size = min(storeys, len(_PLANS_M)) - 1
-    length_m, width_m = plan_m or _PLANS_M[size]
-    thickness_m, top_m = proportions.outer_wall_m[size], proportions.outer_wall_m[0]
-    material = MasonryMaterial(**dict(zip(_PROPERTIES, _MATERIALS[variant.material], strict=True)))
+    by = scatter or MasonryScatter()
+    length_m, width_m = plan_m or (_PLANS_M[size][0] * by.length, _PLANS_M[size][1] * by.width)
+    thickness_m, top_m = (by.thickness * proportions.outer_wall_m[at] for at in (size, 0))
+    storey_m, opening_share = (
+        by.storey_height * proportions.storey_height_m,
+        by.openings * _OPENING_SHARE,
+    )
+    properties = dict(zip(_PROPERTIES, _MATERIALS[variant.material], strict=True))
+    for name in properties:
+        properties[name] *= by.strength if name.endswith("_mpa") else 1
+        properties[name] *= by.drift_limits if name.endswith("_limit") else 1
+    material = MasonryMaterial(**properties)
 
     def wall_ratio(across_m: float) -> float:
-        inner_lines = max(across_m / _WALL_SPACING_M - 1, 0)
+        inner_lines = max(across_m / (by.wall_spacing * _WALL_SPACING_M) - 1, 0)
         inner = inner_lines * variant.inner_thickness_share * (1 - INNER_OPENING_SHARE)
-        return round(min(thickness_m * (2 * (1 - _OPENING_SHARE) + inner) / across_m, 0.3), 4)
+        return round(min(thickness_m * (2 * (1 - opening_share) + inner) / across_m, 0.3), 4)
 
-    spandrels_m2 = (
-        2 * (length_m + width_m) * _OPENING_SHARE * (proportions.storey_height_m - _WINDOW_M)
-    )
+    spandrels_m2 = 2 * (length_m + width_m) * opening_share * (storey_m - _WINDOW_M)
     spandrels_kpa = (
         spandrels_m2 * (thickness_m + top_m) / 2 * material.unit_weight_kn_m3 / (length_m * width_m)
     )
@@ -134,19 +161,22 @@ def typical_masonry(
     confined = "confined " if tie_columns else ""
     return MasonryModel(
         name=f"{storeys}-storey {confined}{variant.material} masonry, {variant.floors} floors",
-        storey_heights_m=(proportions.storey_height_m,) * storeys,
+        storey_heights_m=(storey_m,) * storeys,
         plan_m=(length_m, width_m),
         wall_thickness_m=thickness_m,
         top_wall_thickness_m=top_m if top_m < thickness_m else None,
         wall_ratio_x=wall_ratio(width_m),
         wall_ratio_y=wall_ratio(length_m),
         window_height_m=_WINDOW_M,
-        pier_length_m=proportions.pier_length_m,
-        inner_pier_length_m=min(_INNER_PIER_M, length_m, width_m),
-        opening_share=_OPENING_SHARE,
+        pier_length_m=by.pier_length * proportions.pier_length_m,
+        inner_pier_length_m=min(by.pier_length * _INNER_PIER_M, length_m, width_m),
+        opening_share=opening_share,
         floors="timber" if variant.floors == "timber" else "concrete",
-        permanent_load_kpa=round(_FLOOR_LOAD_KPA[variant.floors] + spandrels_kpa, 2),
+        permanent_load_kpa=round(
+            by.floor_load * _FLOOR_LOAD_KPA[variant.floors] + spandrels_kpa, 2
+        ),
         ties=variant.ties,
+        bonded_corner_share=min(by.corner_bond * _BONDED_CORNERS, 1.0),
         material=material,
         tie_columns=tie_columns,
     )

@@ -24,6 +24,7 @@ _PROBE_OVER_WEIGHT = 1e-6
 # An assumption: a storey comes down once the members that carry this share of it have failed.
 FATAL_LOSS = 0.5
 _ROUNDING = 1e-6
+_UNDER_FLOORS = ("beam", "spandrel")
 
 
 def weight_kn(model: PlaneModel) -> float:
@@ -111,15 +112,17 @@ class Springs:
         self._sources = list(dict.fromkeys((s.element, s.response) for s in self.all))
         source_at = {source: at for at, source in enumerate(self._sources)}
         self._readings = [(source_at[s.element, s.response], s.component) for s in self.all]
-        self._forward_end = np.array([spring.positive.deformation[2] for spring in self.all])
-        self._backward_end = np.array([spring.negative.deformation[2] for spring in self.all])
+        self._forward_end = np.array([spring.positive.failure for spring in self.all])
+        self._backward_end = np.array([spring.negative.failure for spring in self.all])
         self._owner = np.repeat(
             np.arange(len(model.members)), [len(springs) for _, springs in model.members]
         )
         places = [place for place, _ in model.members]
         self._shares = np.array([place.load_share for place in places])
         # A floor's beams and the columns below it are two ways of losing it.
-        self._level = np.array([2 * place.storey + (place.kind == "beam") for place in places])
+        self._level = np.array(
+            [2 * place.storey + (place.kind in _UNDER_FLOORS) for place in places]
+        )
         self._failed = np.zeros(len(places), dtype=bool)
 
     @property

@@ -25,6 +25,8 @@ from seisregion.structures.opensees.process import ConvergenceError
 from seisregion.structures.plane_model import NEAR_COLLAPSE_STRENGTH, PlaneModel
 from seisregion.structures.results import Mode, Pattern
 
+# The share of its peak strength at which a push ends.
+_END_STRENGTH = 0.05
 # A stall is forgiven once the strength is within this share of the peak from its end.
 _STALL_MARGIN = 0.15
 # A building that has yet to lose a fifth of its strength is pushed this far past `collapse_drift`.
@@ -93,9 +95,12 @@ def _push(ops: ModuleType, model: PlaneModel, pattern: Pattern, fineness: float)
     stalled = False
     while not (stalled or run.finished or run.springs.support_lost):
         stalled = len(run.shear_kn) > _MOST_STEPS or not run.advance()
-    if support_lost := run.springs.support_lost and run.strength_left > model.end_strength:
+    fallen = run.springs.support_lost or (
+        run.finished and run.strength_left <= NEAR_COLLAPSE_STRENGTH
+    )
+    if support_lost := fallen and run.strength_left > _END_STRENGTH:
         run.drop()
-    forgiven = model.end_strength + _STALL_MARGIN if stalled else NEAR_COLLAPSE_STRENGTH
+    forgiven = _END_STRENGTH + _STALL_MARGIN if stalled else NEAR_COLLAPSE_STRENGTH
     if run.strength_left > forgiven:
         raise ConvergenceError(
             f"The pushover of {model.name!r} {'found no equilibrium' if stalled else 'ended'} at "
@@ -156,7 +161,7 @@ class _Push:
     def finished(self) -> bool:
         overrun = _OVERRUN if self.strength_left > NEAR_COLLAPSE_STRENGTH else 1
         too_far = self.drift.max() >= overrun * self.model.collapse_drift
-        return too_far or self.strength_left <= self.model.end_strength
+        return too_far or self.strength_left <= _END_STRENGTH
 
     def reach_first_yield(self) -> None:
         """Cross the linear range in a few steps, having measured it with a tiny one."""

@@ -49,7 +49,7 @@ def search_under(rate_of):
             )
             return SimpleNamespace(rate=rate_of(model, direction), analysis=analysis, measure="PGA")
 
-    evaluator = ByFormula(HOUSE, {"PGA": None}, None, Costs(), standing=True)
+    evaluator = ByFormula(HOUSE, {"PGA": None}, None, Costs(), standing=True, measure="PGA")
     return Search(evaluator, StandingMoves(HOUSE), workers=1)
 
 
@@ -117,7 +117,7 @@ def test_the_cost_criterion_buys_safety_while_it_pays(collapse_cost, count):
     [(0.15, True, True), (0.15, False, False), (0, True, False)],
 )
 def test_a_failed_check_makes_the_loop_go_on(monkeypatch, stands_below, may_change, met):
-    def verify(design, hazard, target_rate, **options):
+    def verify(design, evaluator, target_rate, **options):
         outcome = "survived" if design.rate < stands_below else "collapsed"
         return Verification(design.cost, design.rate, 0.5, "x", "PGA", 1.0, (), (outcome,) * 7)
 

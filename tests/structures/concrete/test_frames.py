@@ -14,6 +14,7 @@ from seisregion.structures.concrete import (
     frame_members,
     take_off,
 )
+from seisregion.structures.concrete.members import weak_joints
 
 TIES = {"legs": 4, "diameter_mm": 10, "spacing_m": 0.1}
 COLUMNS = {"width_m": 0.3, "depth_m": 0.3, "bars": {"ratio": 0.015}, "stirrups": TIES}
@@ -95,7 +96,7 @@ def test_a_pushed_beam_sags_at_its_start():
 @pytest.mark.parametrize(
     ("table", "entry", "added_kn"),
     [
-        ("infills", {"thickness_m": 0.2}, 2 * 1.3 * 280 * 0.2 * 5.7),
+        ("infills", {"thickness_m": 0.2}, 2 * 0.6 * 280 * 0.2 * 5.7),
         ("braces", {"area_mm2": 1000}, 2 * 1.05 * 300 * 6 / 52**0.5),
     ],
 )
@@ -103,6 +104,31 @@ def test_struts_add_their_strength(table, entry, added_kn):
     bare, strutted = pushed(block()), pushed(block(**{table: entry}))
     alone_kn = np.interp(strutted.roof_displacement_m, bare.roof_displacement_m, bare.base_shear_kn)
     assert (strutted.base_shear_kn - alone_kn).max() == pytest.approx(added_kn, rel=0.02)
+
+
+def test_a_joint_with_no_hoops_caps_what_the_beam_gives_the_column():
+    beams = STIFF_BEAMS | {"width_m": 0.3, "depth_m": 0.4, "bottom_bars": {"ratio": 0.01}}
+    old = block(beams=beams).model_copy(update={"seismic_detailing": False, "smooth_bars": True})
+    members, pushover = frame_members(old, "x"), pushed(old)
+    tension_kn, lever_m = 132 * 30**0.5 * 0.09, 0.9 * 0.355
+    shear_kn = tension_kn * (2 / 3 + (4 / 9 + 1 + 20 * GRAVITY_M_S2 / tension_kn) ** 0.5)
+    joint_knm = shear_kn * lever_m * 4 / (4 - lever_m)
+    assert weak_joints(members)[0].turn.force[1] == pytest.approx(joint_knm)
+    assert all(m.damage[-1, 0] >= 2 for m in pushover.members if m.place.kind == "joint")
+    without_p_delta_kn = pushover.base_shear_kn + pushover.weight_kn * pushover.storey_drift[:, 0]
+    assert without_p_delta_kn.max() <= joint_knm + members[0].positive.peak_moment_knm
+    assert not weak_joints(frame_members(block(), "x"))
+
+
+@pytest.mark.parametrize(("thickness_m", "shears"), [(0.05, False), (0.3, True)])
+def test_a_strong_panel_shears_the_column_beside_it(thickness_m, shears):
+    model = block(infills={"thickness_m": thickness_m})
+    ties = model.columns[0].stirrups.model_copy(
+        update={"legs": 2, "diameter_mm": 6, "spacing_m": 0.2}
+    )
+    columns = (model.columns[0].model_copy(update={"stirrups": ties}),)
+    column = frame_members(model.model_copy(update={"columns": columns}), "x")[0].positive
+    assert (column.peak_rotation <= 0.0046) == shears
 
 
 def test_a_wall_hinges_at_its_base_and_only_there():

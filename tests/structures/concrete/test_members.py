@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seisregion.structures.concrete import hinges
-from seisregion.structures.concrete.members import brace_backbone, infill_backbone
+from seisregion.structures.concrete.members import brace_backbone
+from seisregion.structures.concrete.old_frames import panel_of
 from seisregion.structures.concrete.schema import Braces, Infills
 from seisregion.structures.concrete.section import Section, bending_strength
 
@@ -171,9 +172,15 @@ def test_more_ties_never_weaken_a_squat_column_with_heavy_bars():
 
 
 def test_struts():
-    panel = infill_backbone(Infills(storeys=(1, 1), thickness_m=0.2, opening_ratio=0.2), 4, 2.5, 3)
-    assert panel.force[:2] == pytest.approx((280 * 0.8 * 0.7, 1.3 * 280 * 0.8 * 0.7))
-    assert panel.force[0] / panel.deformation[0] == pytest.approx(1240e3 * 0.8 * 0.7 / 2.5)
+    entry = Infills(storeys=(1, 1), thickness_m=0.2, opening_ratio=0.2)
+    panel = panel_of(entry, 4, 2.5, 3, COLUMN)
+    assert panel.sway.force == pytest.approx(0.6 * 280 * 0.8 * 0.7 * np.array([0.8, 1, 0.1]))
+    assert panel.sway.deformation == pytest.approx(3 * np.array([0.0018, 0.0046, 0.0188]))
+    for weakness, failure in (("sliding", "sliding"), ("compressive", "crushing")):
+        weak = panel_of(
+            entry.model_copy(update={f"{weakness}_strength_mpa": 0.1}), 4, 2.5, 3, COLUMN
+        )
+        assert weak.failure == failure and weak.sway.force[1] < panel.sway.force[1]
     cross = brace_backbone(Braces(storeys=(1, 1), area_mm2=1000), 4, 3)
     assert cross.force[0] == pytest.approx(300 * 0.8)
     assert cross.force[0] / cross.deformation[0] == pytest.approx(200e3 / 5 * 0.8**2)

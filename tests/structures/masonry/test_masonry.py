@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from seisregion.core.errors import InputError
 from seisregion.structures import pushovers, read_model, time_history
 from seisregion.structures.masonry import VARIANTS, ReinforcedPlaster, plane_model, typical_masonry
+from seisregion.structures.masonry.coupling import coupled_wall
 from seisregion.structures.masonry.model import (
     inertia_share,
     pier_loads_kn,
@@ -17,6 +18,8 @@ from seisregion.structures.masonry.model import (
 from seisregion.structures.masonry.overturning import overturning
 from seisregion.structures.masonry.strength import (
     diagonal_shear_kn,
+    drift_limit,
+    interlock_kpa,
     pier_of,
     rocking_moment_knm,
     section_of,
@@ -70,13 +73,49 @@ def test_a_storey_mechanism_has_its_piers_strength_and_drift(office):
     office = changed(office, plaster=ReinforcedPlaster(storeys=(2, 3)), window_height_m=0.8)
     uniform = next(each for each in pushovers(office, "y") if each.pattern == "uniform")
     peak_kn = uniform.base_shear_kn.max()
-    assert peak_kn == pytest.approx(ground_strength_kn(office), rel=0.03)
+    groups = [(w, coupled_wall(office, w)) for w in walls_along(office, "y")]
+    piers = [(w.pier_count / 2, half[0]) for w, c in groups for half in (c.lifted, c.pressed)]
+    # The pressed piers have peaked before the lifted ones do.
+    assert 0.9 < peak_kn / sum(count * pier.strength_kn for count, pier in piers) < 1
     near_collapse = np.flatnonzero(uniform.base_shear_kn > 0.8 * peak_kn)[-1]
-    pier_m = walls_along(office, "y")[1].pier_height_m(3.2)
-    # The inner piers crack diagonally and go first; the outer ones slide on for a little.
-    assert 0.0041 < uniform.floor_displacement_m[near_collapse, 0] / pier_m < 0.0055
+    limits_m = [pier.drift_limit * pier.height_m for _, pier in piers]
+    assert min(limits_m) < uniform.floor_displacement_m[near_collapse, 0] < max(limits_m)
+    assert uniform.support_lost and uniform.base_shear_kn[-2] > 0.3 * peak_kn
     failed = {(m.place.kind, m.place.storey) for m in uniform.members if m.damage[-1].max() >= 3}
     assert failed == {("pier", 1)}
+
+
+def test_the_drift_rule_is_petry_and_beyers_for_a_few_cycles(office):
+    for stress, height_m in ((0.05, 2.4), (0.2, 1.6)):
+        published = 0.013 * (1 - 2.2 * stress) * 0.5 * math.sqrt(2.4 / height_m)
+        found = drift_limit(office, 1, stress, height_m, height_m / 2)
+        assert found == pytest.approx(1.5 * published, rel=0.01)
+    assert drift_limit(office, 1, 1 / 6, 2.4, 9) == pytest.approx(0.0072)
+
+
+def test_a_spandrel_is_held_by_the_friction_of_its_piers(office):
+    walls = walls_along(office, "y")[0]
+    stress_kpa = pier_loads_kn(office, walls)[:2].mean() / 0.6
+    assert interlock_kpa(office, walls, 1) == pytest.approx(200 + 0.4 * stress_kpa)
+
+
+def test_a_push_lifts_the_first_pier_and_presses_the_second(office):
+    wall = coupled_wall(office, walls_along(office, "y")[0])
+    assert wall.lifted[0].moment_knm < 0.9 * wall.pressed[0].moment_knm
+    assert wall.lifted[0].drift_limit > wall.pressed[0].drift_limit
+    first, second = pushovers(office, "y")[1].members[:2]
+    cracked = [np.argmax(pier.damage.max(axis=1) > 0) for pier in (first, second)]
+    assert 0 < cracked[0] < cracked[1]
+
+
+@given(st.sampled_from(VARIANTS), st.integers(1, 6), st.tuples(st.floats(3, 60), st.floats(3, 60)))
+def test_any_house_has_sound_springs(variant, storeys, plan_m):
+    model = typical_masonry(
+        variant.system, storeys, variant.floors, variant.code_level, plan_m=plan_m
+    )
+    for _, springs in plane_model(model, "y").members:
+        for curve in (each for spring in springs for each in (spring.positive, spring.negative)):
+            assert np.all(np.diff([0, *curve.deformation]) > 0) and min(curve.force) > 0
 
 
 def test_a_lone_pier_is_as_stiff_as_a_cracked_cantilever(office):
@@ -85,7 +124,9 @@ def test_a_lone_pier_is_as_stiff_as_a_cracked_cantilever(office):
     )
     wall = changed(wall, window_height_m=1.0)  # so the whole height deforms
     pushover = pushovers(wall, "y")[0]
-    flexibility_m_kn = 3.2**3 / (3 * 2.5e6 * 0.3 * 3**3 / 12) + 1.2 * 3.2 / (0.25e6 * 0.9)
+    flexibility_m_kn = 3.2**3 / (3 * 2.5e6 * 0.3 * 3**3 / 12 * (1 + 3 * 0.5 * 0.53)) + 1.2 * 3.2 / (
+        0.25e6 * 0.9
+    )
     measured = pushover.roof_displacement_m[1] / pushover.base_shear_kn[1]
     assert measured == pytest.approx(flexibility_m_kn, rel=0.03)
 
@@ -97,6 +138,9 @@ def test_an_unloaded_wall_tips_like_a_rigid_block():
     assert wall.activation_g == pytest.approx(0.38 / 3.1 / 0.75, rel=0.03)
     assert wall.instability_displacement_m == pytest.approx(2 / 3 * 0.38, rel=0.04)
     assert wall.floor_participation == 0
+    corner_kn = 0.4 * 16 * 0.38 * (0.5 * 1.9) * 3.1**2 / 2
+    wall_knm = 16 * 0.38 * 9 * 3.1**2 / 2
+    assert wall.friction_g == pytest.approx(2 * corner_kn * 3.1 / 3 / wall_knm / 0.75, rel=0.01)
 
 
 def test_only_untied_walls_overturn():
@@ -131,7 +175,7 @@ def test_grout_adds_half_to_the_strength_of_rubble():
 
 def test_the_whole_frame_stands_in_weak_shaking_and_falls_in_strong(office):
     pulse_g = np.sin(2 * np.pi * np.arange(100) * 0.01 / 0.3)
-    outcomes = [time_history(office, "y", peak_g * pulse_g, 0.01).outcome for peak_g in (0.05, 1.5)]
+    outcomes = [time_history(office, "y", peak_g * pulse_g, 0.01).outcome for peak_g in (0.05, 5)]
     assert outcomes == ["survived", "collapsed"]
 
 

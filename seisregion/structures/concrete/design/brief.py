@@ -79,7 +79,13 @@ class SeismicCode:
     least_share: float = 1.0
     roof_drift: float | None = None
     column_over_beam: float = 0.0
+    most_column_steel: float = 0.015  # above it, a designer enlarges the column
     eurocode: bool = False
+
+    def force_share(self, height_m: float, has_walls: bool) -> float:
+        """How much of the zone's lateral force a building had to take, before Eurocode 8."""
+        period_s = (_WALL_PERIOD if has_walls else _FRAME_PERIOD) * height_m**0.75
+        return min(max(self.plateau_end_s / period_s, self.least_share), 1.0)
 
 
 CODES = {
@@ -143,6 +149,7 @@ CODES = {
         least_share=0.47,
         roof_drift=1 / 600,
         column_over_beam=0.8,  # an assumption: it asked for hinges in the beams, with no check
+        most_column_steel=0.02,
     ),
     "high": SeismicCode(
         concrete_mpa=30,
@@ -162,6 +169,7 @@ CODES = {
         wall_web_steel=0.0025,
         wall_end_steel=0.0015,
         column_over_beam=1.3,
+        most_column_steel=0.025,
         eurocode=True,
     ),
 }
@@ -196,6 +204,7 @@ class DesignBrief:
     storey_height_m: float
     bays_x_m: tuple[float, ...]
     bays_y_m: tuple[float, ...]
+    wall_density: float = 1.0  # of a wall building, over the usual
 
     @property
     def area_m2(self) -> float:
@@ -258,8 +267,7 @@ def seismic_action(brief: DesignBrief, model: FrameModel, direction: Direction) 
     shares = weights_kn * np.arange(1, brief.storeys + 1)
     weight_pattern_kn = shares / shares.sum() * weights_kn.sum()
     if not code.eurocode:
-        period_s = (_WALL_PERIOD if model.walls else _FRAME_PERIOD) * brief.height_m**0.75
-        force = brief.action * np.clip(code.plateau_end_s / period_s, code.least_share, 1)
+        force = brief.action * code.force_share(brief.height_m, bool(model.walls))
         response = frame.response(force * weight_pattern_kn)
         uncracked_drift = CRACKED_STIFFNESS * response.storey_drift
         too_flexible = np.zeros(brief.storeys, dtype=bool)

@@ -28,8 +28,8 @@ from seisregion.structures.concrete.model import FrameModel
 from seisregion.structures.concrete.schema import Bars
 from seisregion.structures.concrete.section import KPA_PER_MPA
 
-# Assumptions from practice. Above these steel ratios a designer enlarges the member.
-_MOST_BEAM_STEEL, _MOST_COLUMN_STEEL = 0.015, 0.025
+# Assumptions from practice. Above this steel ratio a designer enlarges a beam.
+_MOST_BEAM_STEEL = 0.015
 _SPAN_OVER_BEAM_DEPTH = 10
 _LEAST_BEAM_M = 0.30
 _DEEPEST_BEAM = 0.4  # of the storey's height; from there a beam can only widen
@@ -211,7 +211,7 @@ def _enlarged(
     brief, width_m, depth_m = sizes.brief, sizes.beam_width_m, sizes.beam_depth_m
     top_m2 = np.array([top.area_m2(0) for top, _ in beam_bars])
     beams = top_m2 > _MOST_BEAM_STEEL * width_m * depth_m
-    posts = crushed | (steel_m2 > _MOST_COLUMN_STEEL * sizes.column_m**2)
+    posts = crushed | (steel_m2 > brief.code.most_column_steel * sizes.column_m**2)
     if not (beams.any() or posts.any()):
         # Sway is mended last, in whichever gives most to it: the beams or the columns.
         beam_stiffness = width_m * depth_m**3 / max(*brief.bays_x_m, *brief.bays_y_m)

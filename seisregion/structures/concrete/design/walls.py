@@ -53,7 +53,8 @@ def design_wall_building(brief: DesignBrief) -> FrameModel:
 
 def _count_and_length(brief: DesignBrief, direction: Direction) -> tuple[int, float]:
     side_m = sum(brief.bays_x_m if direction == "x" else brief.bays_y_m)
-    count = max(2, round(_WALL_M_PER_M2 * brief.area_m2 / min(_USUAL_LENGTH_M, side_m)))
+    walls_m = brief.wall_density * _WALL_M_PER_M2 * brief.area_m2
+    count = max(2, round(walls_m / min(_USUAL_LENGTH_M, side_m)))
     length_m = min(side_m, max(_USUAL_LENGTH_M, brief.height_m / _HEIGHT_OVER_LENGTH))
     return count, round(length_m, 1)
 
@@ -101,10 +102,10 @@ def _entries(
     area_m2, axial_kn = length_m * thickness_m, floor_share * carried(weights_kn)
     shear_kn = carried(forces_kn) / count
     moment_knm = carried(shear_kn) * brief.storey_height_m
+    # Bars were stopped along a straight line, shifted up, which keeps the yielding at the base.
+    above_m = np.maximum(0, np.arange(brief.storeys) * brief.storey_height_m - length_m)
+    moment_knm = moment_knm[0] * (1 - above_m / brief.height_m)
     if code.eurocode:
-        # A straight envelope, shifted up, keeps the yielding at the base.
-        above_m = np.maximum(0, np.arange(brief.storeys) * brief.storey_height_m - length_m)
-        moment_knm = moment_knm[0] * (1 - above_m / brief.height_m)
         shear_kn = _SHEAR_OVERSTRENGTH * shear_kn
 
     steel_kpa = KPA_PER_MPA * code.steel_mpa / code.seismic_safety
