@@ -97,6 +97,14 @@ def test_wraps_add_up_and_raise_the_shear_strength(soft):
     assert after.shear_strength_kn > 2 * before.shear_strength_kn
 
 
+def test_beam_steel_is_billed_as_it_is_built():
+    frame = design_frame("rc_frame", 2, "high", design_pga_g=0.25)
+    done = strengthen(frame, [strengthening.BeamSteel(ratio=0.002)])
+    assert done.quantities == pytest.approx({"reinforcement_t": 0.004 * 0.3 * 0.45 * 216 * 7.85})
+    before, after = (frame_members(each, "x")[4] for each in (frame, done.model))
+    assert after.positive.peak_moment_knm > 1.2 * before.positive.peak_moment_knm
+
+
 def test_closing_a_soft_storey_copies_the_infills_above(soft):
     done = strengthen(soft, [strengthening.FillStorey()])
     assert (strengthening.open_storeys(soft), strengthening.open_storeys(done.model)) == ([1], [])
@@ -108,7 +116,7 @@ def test_braces_and_walls_are_billed_by_their_size(soft):
     assert braces["brace_steel_t"] == pytest.approx(24 * math.hypot(4.5, 3.4) * 7.85e-3 * 1.3)
     walls = strengthen(soft, [strengthening.AddedWalls(count=2, length_m=3)])
     assert walls.quantities["wall_concrete_m3"] == pytest.approx(4 * 3 * 0.25 * (3.4 + 2 * 2.9))
-    assert take_off(walls.model).wall_concrete_m3 == pytest.approx(4 * 3 * 0.25 * 3 * 2.9)
+    assert take_off(walls.model).wall_concrete_m3 == pytest.approx(4 * 3 * 0.25 * (3.4 + 2 * 2.9))
 
 
 def test_masonry_measures_set_what_the_model_analyses(rubble):

@@ -44,6 +44,7 @@ LEAST_COLUMN_BEAM_RATIO = 1.3
 # Assumptions: past these, it is no longer the building that the architect drew.
 MOST_COLUMN_GROWTH = 3.0
 MOST_BEAM_GROWTH = 1.6
+MOST_BEAM_STEEL = 0.02  # in one face
 
 _ROUNDING = 1e-4
 _STEEL_STEP = 0.0005
@@ -54,6 +55,7 @@ AXIAL_LIMIT = f"the axial load ratio may not pass {MOST_AXIAL_RATIO}"
 JOINT_LIMIT = f"columns must be {LEAST_COLUMN_BEAM_RATIO} times as strong as beams"
 COLUMN_SIZE_LIMIT = f"columns may not grow past {MOST_COLUMN_GROWTH:g} times their area"
 BEAM_SIZE_LIMIT = f"beams may not grow past {MOST_BEAM_GROWTH:g} times their depth"
+BEAM_STEEL_LIMIT = f"beam steel may not pass {MOST_BEAM_STEEL:.0%} in a face"
 LEAST_STEEL_LIMIT = f"column steel may not fall below {LEAST_COLUMN_STEEL:.0%}"
 
 FREQUENT_SHARE = 0.5  # ν: the frequent earthquake over the design one
@@ -119,7 +121,20 @@ def breaches(first: Model, model: Model, *, standing: bool) -> list[str]:
         *code_breaches(model),
         *([COLUMN_SIZE_LIMIT] if area_m2[1] > MOST_COLUMN_GROWTH * area_m2[0] else []),
         *([BEAM_SIZE_LIMIT] if depth_m[1] > MOST_BEAM_GROWTH * depth_m[0] else []),
+        *(
+            [BEAM_STEEL_LIMIT]
+            if _beam_steel(model) > max(MOST_BEAM_STEEL, _beam_steel(first))
+            else []
+        ),
     ]
+
+
+def _beam_steel(model: FrameModel) -> float:
+    return max(
+        bars.area_m2(beams.width_m * beams.depth_m) / (beams.width_m * beams.depth_m)
+        for beams in model.beams
+        for bars in (beams.top_bars, beams.bottom_bars)
+    )
 
 
 def limits_reached(model: Model) -> list[str]:

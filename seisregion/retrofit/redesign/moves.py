@@ -21,6 +21,7 @@ from seisregion.structures.concrete import directions, frame_members
 from seisregion.structures.masonry import MasonryModel, grouting_gain
 from seisregion.structures.strengthening import (
     BeamSection,
+    BeamSteel,
     Bracing,
     ByStorey,
     CapacityStirrups,
@@ -130,6 +131,7 @@ def _called_for(design: Design, excess: float, wide: bool) -> Iterator[Step]:
         steel = ColumnSteel(ratio=2 * STEEL_STEP)
         columns, beams = ColumnSection(area=3 * COLUMN_STEP), BeamSection(area=3 * BEAM_STEP)
         yield from ((steel,), (columns,), (beams,), (columns, beams, steel))
+        yield from ((BeamSteel(),), (BeamSteel(), steel))
         if model.walls:
             yield (walls_for(model, _WALL_SHARE),)
         return

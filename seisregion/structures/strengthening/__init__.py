@@ -21,6 +21,7 @@ from seisregion.structures.strengthening.levels import RETROFIT_LEVELS, Retrofit
 from seisregion.structures.strengthening.masonry import Grouting, Plaster, StiffFloors, Ties
 from seisregion.structures.strengthening.new_frames import (
     BeamSection,
+    BeamSteel,
     CapacityStirrups,
     ColumnSection,
     ColumnSteel,
@@ -41,6 +42,7 @@ AnyIntervention = Annotated[
     ColumnSteel
     | ColumnSection
     | BeamSection
+    | BeamSteel
     | CapacityStirrups
     | Jacket
     | Wrapping
@@ -62,6 +64,7 @@ __all__ = [
     "AddedWalls",
     "AnyIntervention",
     "BeamSection",
+    "BeamSteel",
     "Bracing",
     "ByStorey",
     "CapacityStirrups",

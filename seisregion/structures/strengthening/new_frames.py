@@ -138,6 +138,33 @@ class BeamSection(_OnNewFrame):
         return {"beams": beams, **mass}, {"concrete_m3": sum(concrete_m3)}
 
 
+class BeamSteel(_OnNewFrame):
+    """Thicker bars in the beams. `ratio` is added to the steel ratio of the top, and the bottom."""
+
+    measure: Literal["beam_steel"] = "beam_steel"
+    ratio: float = Field(default=0.001, gt=0, le=0.015)
+
+    def __str__(self) -> str:
+        return f"beam steel ratio +{self.ratio:.4g} in each face, {self.where}"
+
+    def change(self, model: FrameModel) -> tuple[dict[str, Any], Quantities]:
+        steel_m3 = []
+
+        def edit(beams: Beams) -> Beams:
+            gross_m2 = beams.width_m * beams.depth_m
+            faces = {"top_bars": beams.top_bars, "bottom_bars": beams.bottom_bars}
+            steel_m3.append(len(faces) * self.ratio * gross_m2 * length_m(model, beams))
+            return beams.model_copy(
+                update={
+                    face: bars_of_area(bars, bars.area_m2(gross_m2) + self.ratio * gross_m2)
+                    for face, bars in faces.items()
+                }
+            )
+
+        beams = edit_storeys(model.beams, self.storeys_of(model), edit)
+        return {"beams": beams}, {"reinforcement_t": sum(steel_m3) * STEEL_T_M3}
+
+
 def _kept(bars: Bars, gross_m2: float) -> Bars:
     """The same steel, in a form that won't grow with the section."""
     return bars if bars.ratio is None else bars_of_area(bars, bars.area_m2(gross_m2))
