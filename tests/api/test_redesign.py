@@ -182,6 +182,12 @@ def test_another_measure_starts_from_the_runs_rate_too(run):
     assert rates(result) == pytest.approx([result.summary["run_collapse_rate"]])
 
 
+def test_an_upper_bound_on_a_runs_building_is_in_pga(run):
+    result = redesign(run, building=OLD_FRAME, steps=[], upper_bound_g=0.4)
+    assert result.iterations[0]["im"] == "PGA"
+    assert 0 < rates(result)[0] < 0.9 * result.summary["run_collapse_rate"]
+
+
 def test_a_narrow_house_costs_more_to_strengthen_than_a_square_one(hazard):
     import geopandas as gpd
     from shapely import box

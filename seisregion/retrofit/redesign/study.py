@@ -9,7 +9,7 @@ from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import AnalysisError, InputError
 from seisregion.core.notes import Progress, merge_notes, no_progress
 from seisregion.core.threads import map_on_threads
-from seisregion.core.vocabulary import measure_period_s, normal_measure
+from seisregion.core.vocabulary import measure_period_s, measure_periods_s, normal_measure
 from seisregion.ground_motion import RecordSuite, SpectrumChoice, range_notes, simulated_suite
 from seisregion.hazard import level_at_rate
 from seisregion.retrofit.costs import Costs
@@ -154,8 +154,12 @@ def _check_step(evaluator: DesignEvaluator, steps: Plan, count: int) -> None:
 def _offered(case: RedesignCase, settings: RedesignSettings) -> Mapping[str, HazardCurves]:
     """The site's curves, with the measure that the building is tied to; or the one asked for."""
     stored = None if case.run else settings.run_curve
-    if settings.measure is not None:
-        measure = normal_measure(settings.measure)
+    asked = settings.measure
+    plain = [each for each in case.hazard if len(measure_periods_s(each)) == 1]
+    if case.run and settings.upper_bound_g and len(plain) == 1:
+        asked = asked or plain[0]  # a bound is in the measure that the run shows
+    if asked is not None:
+        measure = normal_measure(asked)
         if stored and measure != stored.measure:
             raise InputError(
                 f"The options tie this model to its run, in {stored.measure}. Leave out --measure, "
