@@ -28,6 +28,7 @@ SITES = {
     "L'Aquila on rock": (_LAQUILA, "A"),
     "L'Aquila on ground C": (_LAQUILA, "C"),
     "L'Aquila on ground D": (_LAQUILA, "D"),
+    "A slope of 3": (power_law(0.25**3 / 475, 3), "A"),
     "Ljubljana": (power_law(6.4e-5, 2.9), "B"),
 }
 
@@ -141,9 +142,9 @@ def sections(data: Path) -> list[Section]:
             [rule, f"{kept:,} of {len(every):,}", f"{worst.ratio:.2f}", f"{worst.limit:.2f}"]
         )
     text = (
-        "Collapse rates at L'Aquila on grounds A, C and D, and in Ljubljana, for every system, "
-        "height, kind of floor, code level and "
-        " zone of Slovenia and of Italy. The ratio is that of the pair nearest its limit."
+        "Collapse rates at L'Aquila on grounds A, C and D, in Ljubljana, and under a slope of 3, "
+        "for every system, height, kind of floor, code level and zone of Slovenia and of Italy. "
+        "The ratio is that of the pair nearest its limit."
     )
     headers = ("Rule", "Pairs that keep it", "Ratio of rates", "Limit")
     return [Section("Order", text, (), _REMARKS, (headers, cells))]
@@ -152,5 +153,8 @@ def sections(data: Path) -> list[Section]:
 _REMARKS = (
     "The curves are [pooled](methods/archetypes.md#pooling), and nothing is sorted or clipped. The "
     "form of that fit, and some assumptions of the typical buildings, were chosen with these rules "
-    "in view. A level of retrofit that gains under 3 % in capacity is not offered."
+    "in view. A level of retrofit that gains under 3 % in capacity is not offered.\n\n"
+    "The rules are held for collapse only. A one-storey building of confined masonry or concrete "
+    "walls is so strong that its lesser states step by more from one storey to two, and so does "
+    "its collapse under a hazard as steep as 3.3."
 )

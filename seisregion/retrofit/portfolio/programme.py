@@ -256,6 +256,12 @@ def _notes(
             "how often a building collapses, and not how deadly a collapse is. Study a chosen "
             "building with `seisregion redesign` before money is committed.",
         ),
+        Note(
+            _TOPIC,
+            "Some works save lives, but stiffen the building so that it cracks sooner, and its "
+            "yearly repairs rise.",
+            int((chosen.after("loss") > chosen.before("loss")).sum()),
+        ),
     ]
 
 
