@@ -9,7 +9,17 @@ from pathlib import Path
 from benchmarks.validation.rows import Row, Section
 
 ROOT = Path(__file__).parents[2]
-PARTS = ("motions", "masonry", "archetypes", "esrm20", "order", "risk", "retrofit")
+PARTS = (
+    "motions",
+    "masonry",
+    "archetypes",
+    "esrm20",
+    "heights",
+    "order",
+    "one_hazard",
+    "risk",
+    "retrofit",
+)
 
 _METHOD = (
     "`python -m benchmarks.validation` computes every figure and writes this page; it needs the "
@@ -21,8 +31,9 @@ _VALIDATION = (
     "[Verification](verification.md) asks the lesser question, whether the sums are done right.",
     "**The evidence is thin.** The figures with a tolerance are of two buildings, and are computed "
     "results, not measured ones. No constant is fitted to them, but most were in view while the "
-    "models were written, so they are not blind tests. The only comparison with observed damage "
-    "is with [two real earthquakes](scenarios.md#two-real-earthquakes), and it is far off in both.",
+    "models were written, so they are not blind tests. Observed damage comes in only through "
+    "[empirical curves](#capacity-against-height) and "
+    "[two real earthquakes](scenarios.md#two-real-earthquakes), and both are far off.",
     "The published cases are from Lazar Sinković (2015) and Snoj and Dolšek. ESRM20 is the "
     "European Seismic Risk Model 2020 (Crowley et al. 2021, CC BY 4.0).",
 )

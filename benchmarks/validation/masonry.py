@@ -32,9 +32,9 @@ def sections(data: Path) -> list[Section]:
             "`data/models/masonry-3.toml` along Y, under the worse of the two patterns of forces.",
             office_rows(),
             "The study's layout of piers is not available, so ours are all 2 m long. The case is "
-            "not a blind test: the load of the cross walls was added to the piers, and the Italian "
-            "code's rule for spandrels was preferred to a stronger one, with these figures in "
-            "view. With the stronger rule the ground storey fails alone, at 1.9 cm and 0.8 g.",
+            "not a blind test: the rules for cross walls, spandrels and drift were chosen with "
+            "these figures in view. The displacement depends most on the spandrels. Stronger ones "
+            "make the ground storey fail alone, at about half of it.",
             validates=True,
         )
     ]

@@ -62,7 +62,7 @@ def sections(data: Path) -> list[Section]:
     )
     remarks = (
         "The thesis leaves shear failure out. With it, which is our default, each step also brings "
-        "the closer stirrups that it needs, so the fall is greater. The case is not blind: it "
+        "the closer stirrups that it needs. The case is not blind: it "
         "showed that a column's shear must be limited by what its beams can put into it."
     )
     cells = [
