@@ -24,6 +24,7 @@ class _Summary(TypedDict):
     rows: int
     bounds_lonlat: list[float]
     hazard_measure: str
+    given_measures: NotRequired[list[str]]
     status_counts: dict[str, int]  # rows, by status
     assumed_counts: dict[str, int]  # rows, by the attribute that was inferred
     worst: list[BuildingRow]

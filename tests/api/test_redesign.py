@@ -182,8 +182,11 @@ def test_another_measure_starts_from_the_runs_rate_too(run):
     assert rates(result) == pytest.approx([result.summary["run_collapse_rate"]])
 
 
-def test_an_upper_bound_on_a_runs_building_is_in_pga(run):
-    result = redesign(run, building=OLD_FRAME, steps=[], upper_bound_g=0.4)
+def test_an_upper_bound_needs_no_measure_where_the_run_had_only_one(tmp_path):
+    layer, hazard = tmp_path / "layer.csv", tmp_path / "hazard.toml"
+    layer.write_text("id,lon,lat,system,storeys,year\nA,14.5,46.05,rc_frame,2,1950\n")
+    hazard.write_text('[[curves]]\nim = "PGA"\nk0 = 6.4e-5\nk = 2.9\n')
+    result = redesign(assess(layer, hazard), building="A", steps=[], upper_bound_g=0.4)
     assert result.iterations[0]["im"] == "PGA"
     assert 0 < rates(result)[0] < 0.9 * result.summary["run_collapse_rate"]
 

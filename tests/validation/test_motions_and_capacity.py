@@ -28,7 +28,7 @@ def test_published_values_under_real_records(part, shared_data):
         "rc_frame-12-low-7.5pc",
         pytest.param(
             "rc_frame-12-high-0.25g",
-            marks=pytest.mark.xfail(reason="24 % in SA(T1): see docs/verification.md"),
+            marks=pytest.mark.xfail(reason="25 % in SA(T1): see docs/verification.md"),
         ),
         "rc_frame-15-high-0.25g",
     ],

@@ -117,6 +117,7 @@ class AssessmentJob:
         return {
             "kind": "assessment",
             "hazard_measure": self.shown_measure,
+            "given_measures": list(self.hazard.measures),
             "totals": totals,
             "uncertainty": dict(sorted(shares.items(), key=lambda item: -item[1])),
         }

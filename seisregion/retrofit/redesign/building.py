@@ -76,6 +76,7 @@ class RedesignCase:
     id: str | None = None
     invented: bool = False
     run: RunRates | None = None
+    given_measures: tuple[str, ...] = ()
     occupants: float | None = None
     use: str | None = None
     soil: str | None = None
@@ -126,6 +127,7 @@ def case_from_run(run: Run, building: str, costs: Costs) -> RedesignCase:
         site_soil=SOILS.index(row["soil"]) if row["soil"] in SOILS else UNKNOWN,
         usual=find_country(run.settings.country).usual_hazard,
         id=building,
+        given_measures=tuple(run.summary.get("given_measures", ())),
         invented=run.settings.invented,
         run=_run_rates(run, row, risk_inputs, position - risk_inputs.first_row),
         occupants=each("occupants_peak"),

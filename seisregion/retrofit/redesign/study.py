@@ -9,7 +9,7 @@ from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import AnalysisError, InputError
 from seisregion.core.notes import Progress, merge_notes, no_progress
 from seisregion.core.threads import map_on_threads
-from seisregion.core.vocabulary import measure_period_s, measure_periods_s, normal_measure
+from seisregion.core.vocabulary import measure_period_s, normal_measure
 from seisregion.ground_motion import RecordSuite, SpectrumChoice, range_notes, simulated_suite
 from seisregion.hazard import level_at_rate
 from seisregion.retrofit.costs import Costs
@@ -155,9 +155,8 @@ def _offered(case: RedesignCase, settings: RedesignSettings) -> Mapping[str, Haz
     """The site's curves, with the measure that the building is tied to; or the one asked for."""
     stored = None if case.run else settings.run_curve
     asked = settings.measure
-    plain = [each for each in case.hazard if len(measure_periods_s(each)) == 1]
-    if case.run and settings.upper_bound_g and len(plain) == 1:
-        asked = asked or plain[0]  # a bound is in the measure that the run shows
+    if settings.upper_bound_g and len(case.given_measures) == 1:
+        asked = asked or case.given_measures[0]
     if asked is not None:
         measure = normal_measure(asked)
         if stored and measure != stored.measure:
