@@ -62,3 +62,8 @@ def expand_ranges(offsets: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     owner = np.repeat(np.arange(len(chosen)), counts)
     shift = offsets[chosen] - (np.cumsum(counts) - counts)
     return owner, np.arange(len(owner)) + shift[owner]
+
+
+def carried(floor_loads: Floats) -> Floats:
+    """What each storey carries: the loads of all floors above it."""
+    return np.cumsum(floor_loads[::-1])[::-1]

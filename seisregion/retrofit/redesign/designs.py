@@ -3,10 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 from seisregion import structures
 from seisregion.core.arrays import Floats
 from seisregion.core.curves import HazardCurves
+from seisregion.core.threads import map_on_threads
 from seisregion.ground_motion import RecordSuite
 from seisregion.retrofit.costs import Costs
 from seisregion.retrofit.redesign.run_curve import RunCurve
@@ -122,11 +124,12 @@ class DesignEvaluator:
             self.analyses[key] = [analyse_pushover(each, self.suite) for each in pushovers]
         return self.analyses[key]
 
-    def weakest_analysis(self, model: Model) -> CapacityAnalysis:
+    def weakest_analysis(self, model: Model, workers: int | None) -> CapacityAnalysis:
         """The direction and load pattern of least capacity."""
-        return weakest(
-            a for each in self.directions(model) for a in self.analyses_along(model, each)
+        by_direction = map_on_threads(
+            partial(self.analyses_along, model), self.directions(model), workers=workers
         )
+        return weakest(analysis for analyses in by_direction for analysis in analyses)
 
     def rate_along(self, model: Model, direction: Direction) -> Rating:
         """The worst rating of the load patterns in one direction."""

@@ -8,7 +8,6 @@ from seisregion import risk
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import AnalysisError, InputError
 from seisregion.core.notes import Progress, merge_notes, no_progress
-from seisregion.core.threads import map_on_threads
 from seisregion.core.vocabulary import measure_period_s, normal_measure
 from seisregion.ground_motion import RecordSuite, SpectrumChoice, range_notes, simulated_suite
 from seisregion.hazard import level_at_rate
@@ -28,7 +27,6 @@ from seisregion.retrofit.redesign.search import LEAST_GAIN, Search
 from seisregion.retrofit.redesign.settings import RedesignSettings
 from seisregion.structures import FrameModel, Model
 from seisregion.structures.strengthening import StirrupNeed, retrofit_level, stirrup_needs
-from seisregion.vulnerability.analysis.capacity import CapacityAnalysis
 from seisregion.vulnerability.analysis.fitting import fit_lognormal
 
 USUAL_SOIL = "B"
@@ -206,7 +204,9 @@ def _evaluator(
         settings.lower_bound,
     )
     if not tie and len(hazard) > 1:
-        measure = steadiest_measure(_weakest(evaluator, [case.model], settings)[0], hazard)
+        measure = steadiest_measure(
+            evaluator.weakest_analysis(case.model, settings.workers), hazard
+        )
         evaluator = replace(evaluator, measure=measure)
     if settings.spectrum is not None:
         choice = SpectrumChoice(
@@ -226,19 +226,11 @@ def _evaluator(
     return replace(evaluator, run_curve=_run_curve(evaluator, case.run, offered[measure], settings))
 
 
-def _weakest(
-    evaluator: DesignEvaluator, models: Sequence[Model], settings: RedesignSettings
-) -> list[CapacityAnalysis]:
-    pushes = [(model, direction) for model in models for direction in evaluator.directions(model)]
-    map_on_threads(lambda push: evaluator.analyses_along(*push), pushes, workers=settings.workers)
-    return [evaluator.weakest_analysis(model) for model in models]
-
-
 def _run_curve(
     evaluator: DesignEvaluator, run: RunRates, hazard: HazardCurves, settings: RedesignSettings
 ) -> RunCurve:
     def median_g(model: Model) -> float:
-        analysis = _weakest(evaluator, [model], settings)[0]
+        analysis = evaluator.weakest_analysis(model, settings.workers)
         return fit_lognormal(analysis.capacities_g(evaluator.measure)[:, -1]).median_g
 
     before_g, after_g = median_g(evaluator.model), []

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seisregion.core.arrays import Floats, Ints
+from seisregion.core.arrays import Floats, Ints, carried
 from seisregion.core.vocabulary import GRAVITY_M_S2
 from seisregion.structures.concrete.schema import Entry, FrameDescription
 from seisregion.structures.results import Direction
@@ -97,11 +97,6 @@ def wall_loads_kn(model: FrameDescription, stack: Sequence[int]) -> Floats:
     """The gravity load on one wall of a stack, storey by storey."""
     shares = [model.walls[index].floor_share for index in stack]
     return carried(_floor_weights_kn(model)[: len(stack)] * shares)
-
-
-def carried(floor_loads: Floats) -> Floats:
-    """What each storey carries: the loads of all floors above it."""
-    return np.cumsum(floor_loads[::-1])[::-1]
 
 
 def _floor_weights_kn(model: FrameDescription) -> Floats:

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from seisregion.core.arrays import Floats, Ints
+from seisregion.core.arrays import Floats, Ints, carried
 from seisregion.core.errors import InputError
 from seisregion.structures.concrete import layout
 from seisregion.structures.concrete.hinges import HingeCapacity, beside_panel, hinge_capacity
@@ -287,8 +287,8 @@ def _walls(model: FrameModel, stack: list[int], line: int, frame: int) -> Iterat
     """A cantilever whose shear spans are those of forces that grow with height."""
     levels_m = np.array([0.0, *accumulate(model.storey_heights_m[: len(stack)])])
     forces = levels_m[1:] * model.storey_mass_t[: len(stack)]
-    spans_m = layout.carried(forces * levels_m[1:]) / layout.carried(forces) - levels_m[:-1]
-    moments = spans_m * layout.carried(forces)
+    spans_m = carried(forces * levels_m[1:]) / carried(forces) - levels_m[:-1]
+    moments = spans_m * carried(forces)
     loads_kn = layout.wall_loads_kn(model, stack)
     for storey, entry in enumerate(stack):
         wall = model.walls[entry]

@@ -10,9 +10,9 @@ from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 
+from seisregion.core.arrays import carried
 from seisregion.core.vocabulary import GRAVITY_M_S2
 from seisregion.structures.concrete.hinges import LEAST_HARDENING, HingeCapacity
-from seisregion.structures.concrete.layout import carried
 from seisregion.structures.concrete.members import (
     FrameMember,
     Joint,

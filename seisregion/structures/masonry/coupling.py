@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from seisregion.core.arrays import carried
 from seisregion.structures.masonry.model import MasonryModel, WallGroup, storey_weights_kn
 from seisregion.structures.masonry.strength import HELD_SPAN, Pier, Spandrel, pier_of, spandrel_of
 
@@ -31,15 +32,15 @@ def coupled_wall(model: MasonryModel, walls: WallGroup) -> CoupledWall:
     heights_m = np.array(model.storey_heights_m)
     piers_m = np.array([walls.pier_height_m(height_m) for height_m in heights_m])
     forces = storey_weights_kn(model) * np.cumsum(heights_m)
-    shear_share = _from_the_top(forces) / forces.sum()
+    shear_share = carried(forces) / forces.sum()
     spandrels = tuple(spandrel_of(model, walls, storey) for storey in storeys)
     # Moments are for one pier, of which a row has one more than it has spandrels.
     lever_m = walls.bay_m * (row - 1) / row
-    most_coupled_knm = lever_m * _from_the_top(np.array([each.shear_kn for each in spandrels]))
+    most_coupled_knm = lever_m * carried(np.array([each.shear_kn for each in spandrels]))
 
     def wall_under(base_shear_kn: float) -> CoupledWall:
         shear_kn = base_shear_kn * shear_share
-        overturning_knm = _from_the_top(shear_kn * heights_m)
+        overturning_knm = carried(shear_kn * heights_m)
         bending_knm = np.maximum(overturning_knm - most_coupled_knm, shear_kn * heights_m / 2)
         span_m = bending_knm / shear_kn - (heights_m - piers_m) / 2
         span_ratio = np.maximum(span_m / piers_m, HELD_SPAN).tolist()
@@ -61,7 +62,3 @@ def coupled_wall(model: MasonryModel, walls: WallGroup) -> CoupledWall:
         # The strength falls steeply with the trial's shear once the spandrels yield, so creep.
         trial_kn *= (wall.base_shear_kn / trial_kn) ** 0.3
     return wall
-
-
-def _from_the_top(values: np.ndarray) -> np.ndarray:
-    return np.cumsum(values[::-1])[::-1]

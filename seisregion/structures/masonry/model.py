@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from seisregion.core.arrays import Floats
+from seisregion.core.arrays import Floats, carried
 from seisregion.core.schema import Schema
 from seisregion.structures.models import Model
 from seisregion.structures.results import Direction
@@ -251,7 +251,7 @@ def pier_loads_kn(model: MasonryModel, walls: WallGroup) -> Floats:
     """The gravity load on one pier, halfway up each storey."""
     own_kn = wall_weights_kn_m(model) * walls.pier_length_m
     added_kn = own_kn + floor_weights_kn(model) * walls.floor_load_share / walls.pier_count
-    return np.cumsum(added_kn[::-1])[::-1] - own_kn / 2
+    return carried(added_kn) - own_kn / 2
 
 
 def flange_loads_kn(model: MasonryModel, walls: WallGroup) -> Floats:

@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from seisregion.core.arrays import Flags, Floats
+from seisregion.core.arrays import Flags, Floats, carried
 from seisregion.core.vocabulary import GRAVITY_M_S2
 from seisregion.structures.concrete.elastic import ElasticFrame, ElasticResponse
-from seisregion.structures.concrete.layout import carried
 from seisregion.structures.concrete.model import FrameModel
 from seisregion.structures.concrete.section import CRACKED_STIFFNESS
 from seisregion.structures.results import Direction

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from seisregion.core.arrays import Floats
+from seisregion.core.arrays import Floats, carried
 from seisregion.structures.concrete.design import reinforcing
 from seisregion.structures.concrete.design.brief import (
     SIZE_STEP_M,
@@ -16,7 +16,6 @@ from seisregion.structures.concrete.design.brief import (
     rounded_up,
     seismic_action,
 )
-from seisregion.structures.concrete.layout import carried
 from seisregion.structures.concrete.model import FrameModel
 from seisregion.structures.concrete.schema import Bars, Stirrups
 from seisregion.structures.concrete.section import KPA_PER_MPA
