@@ -100,7 +100,7 @@ def sections(data: Path) -> list[Section]:
 
 
 _REMARKS = (
-    "**Every archetype is weaker than what was observed,** and seismic concrete by most. The "
+    "**All six of these are weaker than what was observed,** and seismic concrete by most. The "
     "models leave out what helps a real building: soil that gives and radiates energy, stairs and "
     "slabs, and the short duration of the moderate earthquakes that were surveyed. These causes "
     "are inferred. Nothing here is fitted to the observations.\n\n"
