@@ -16,7 +16,7 @@ export default [
     files: [`${folder}/*.js`],
     languageOptions: {
       sourceType: "script",
-      globals: { ...globals.browser, ...Object.fromEntries(declared), L: "readonly" },
+      globals: { ...globals.browser, ...Object.fromEntries(declared), L: "readonly", LANGUAGE: "readonly" },
     },
     rules: {
       eqeqeq: ["error", "smart"],

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from seisregion import consequences, risk
 from seisregion.api.runs import RunResult, make_run
 from seisregion.core.countries import find_country
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.exposure import BuildingLayer
 from seisregion.hazard import Hazard, open_hazard
@@ -20,13 +21,14 @@ from seisregion.regional.assessment.job import AssessmentJob
 from seisregion.regional.pipeline import PreparedJob
 from seisregion.regional.settings import Settings, load_settings
 from seisregion.regional.summary import AssessmentSummary
+from seisregion.report.language import find_language
 from seisregion.vulnerability.classes import load_classes
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 INPUTS_FOLDER = "example_inputs"
-_STAGE = "Inventing a town"
+_STAGE = Message("Inventing a town")
 
 
 class Assessment(RunResult[AssessmentSummary]):
@@ -49,6 +51,7 @@ def assess(
     scheduler: str | None = None,
     target: float | str | None = None,
     max_return_period: float | None = None,
+    language: str | None = None,
     progress: Progress = no_progress,
 ) -> Assessment:
     """Rank the buildings of a layer by their risk of collapse, and the deaths that it would bring.
@@ -81,6 +84,7 @@ def assess(
             Default: 1e-5.
         max_return_period: No shaking exceeds the level of this return period, in years. Default:
             unbounded.
+        language: Of the pages: en, it or sl. Default: en.
         progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
 
     Returns:
@@ -116,6 +120,7 @@ def assess(
         workers=workers,
         scheduler=scheduler,
         target=target,
+        language=language,
         max_return_period=max_return_period,
     )
     risk.check_target(settings.target)
@@ -135,25 +140,37 @@ def _prepare(
     classes = load_classes(settings, hazard.measures, country, layer.lies_in)
     job = AssessmentJob(hazard, classes, settings, country)
     years = settings.max_return_period
-    bound = "has no upper bound" if years is None else f"ends at its {years:,.0f}-year level"
+    bound = (
+        Message("Shaking has no upper bound.")
+        if years is None
+        else Message("Shaking ends at its {years:,.0f}-year level.", years=years)
+    )
     notes = [
         *hazard.notes,
         *completion_notes(classes.fragility.measures, hazard.measures, hazard.usual),
-        Note("hazard", f"Shaking {bound}."),
+        Note("hazard", bound),
         *classes.notes,
-        Note("target", f"The tolerable risk is {risk.describe_target(settings.target)}."),
+        Note(
+            "target",
+            Message(
+                "The tolerable risk is {target}.", target=risk.describe_target(settings.target)
+            ),
+        ),
         Note("bands", risk.BANDS_SOURCE),
         *consequences.assumptions(settings, country),
     ]
     return PreparedJob(job, classes.fragility, notes)
 
 
-def demo(*, out: Path | str | None = None, progress: Progress = no_progress) -> Assessment:
+def demo(
+    *, out: Path | str | None = None, language: str | None = None, progress: Progress = no_progress
+) -> Assessment:
     """Invent a town and its hazard, and assess them. It needs no input and no network.
 
     Args:
         out: The run folder to write, with the invented files in its `example_inputs`. Default: a
             temporary one, which lasts as long as the result.
+        language: Of the pages: en, it or sl. Default: en.
         progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
 
     Returns:
@@ -169,6 +186,7 @@ def demo(*, out: Path | str | None = None, progress: Progress = no_progress) -> 
     """
     from seisregion.api.demo_town import inputs as town  # loads rasterio
 
+    find_language(language)
     with ExitStack() as cleanup:
         parent = cleanup.enter_context(TemporaryDirectory()) if out is None else out
         inputs = Path(parent) / INPUTS_FOLDER
@@ -181,5 +199,6 @@ def demo(*, out: Path | str | None = None, progress: Progress = no_progress) -> 
             inputs / town.HAZARD_FOLDER,
             config=inputs / town.SETTINGS_FILE,
             out=out,
+            language=language,
             progress=progress,
         )

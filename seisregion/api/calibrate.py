@@ -20,6 +20,7 @@ from seisregion.reliability.partial_factors import (
     indices_of,
     objective,
 )
+from seisregion.report.language import in_language
 
 if TYPE_CHECKING:
     from seisregion.retrofit.code_calibration import CodeCase
@@ -70,6 +71,7 @@ def calibrate(
     soil: str | None = None,
     target: float | str | None = None,
     out: _Path | None = None,
+    language: str | None = None,
     progress: Progress = no_progress,
 ) -> Calibration:
     """Find the code factors that bring a set of designs closest to a target reliability index.
@@ -87,6 +89,7 @@ def calibrate(
         target: A rate of failure, per year, or a name as for `tolerable_rate`. Default: the file's
             `target_index`, or 1e-5 for frames.
         out: A folder for `calibration.json` and `report.html`. Default: nothing is written.
+        language: Of the pages: en, it or sl. Default: en.
         progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
 
     Returns:
@@ -124,7 +127,7 @@ def calibrate(
         return run()
     from seisregion.report.pages.calibration import calibration_report  # loads matplotlib
 
-    with staged_folder(Path(out), "calibrate") as folder:
+    with in_language(language), staged_folder(Path(out), "calibrate") as folder:
         result = run()
         write_json(folder / "calibration.json", result.summary)
         page = calibration_report(result.summary, result.notes)

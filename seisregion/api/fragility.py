@@ -20,6 +20,7 @@ from seisregion.core.vocabulary import SOILS, STATES, measure_period_s, normal_m
 from seisregion.ground_motion import LargestEarthquake, RecordSuite, SpectrumChoice, read_records
 from seisregion.hazard import open_hazard
 from seisregion.io.output import staged_folder, write_json
+from seisregion.report.language import in_language
 from seisregion.structures import Direction, Model, read_model
 from seisregion.vulnerability.analysis.drift import DriftAssessment
 from seisregion.vulnerability.analysis.fitting import Lognormal
@@ -157,6 +158,7 @@ def fragility(
     ground_motion_model: str | None = None,
     mechanism: str | None = None,
     workers: int | None = None,
+    language: str | None = None,
     progress: Progress = no_progress,
 ) -> FragilityResult:
     """Analyse a structural model, and find its fragility curves for the four damage states.
@@ -189,6 +191,7 @@ def fragility(
             first.
         mechanism: normal, reverse or strike_slip. Default: unknown.
         workers: How many analyses to run at once. Default: one for each core.
+        language: Of the pages: en, it or sl. Default: en.
         progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
 
     Returns:
@@ -251,7 +254,8 @@ def fragility(
         return analyse()
     from seisregion.report.pages.fragility import fragility_report  # loads matplotlib
 
-    with staged_folder(Path(out), "fragility") as folder:  # first, to refuse a bad one at once
+    # First, to refuse a bad one at once.
+    with in_language(language), staged_folder(Path(out), "fragility") as folder:
         result = analyse()
         write_json(folder / "fragility.json", result.summary)
         (folder / "report.html").write_text(fragility_report(result.study), "utf-8")

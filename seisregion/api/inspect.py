@@ -14,6 +14,7 @@ from dask import delayed
 
 from seisregion import exposure
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notebook import html_table
 from seisregion.core.notes import Note, Progress, merge_notes, no_progress
 from seisregion.core.vocabulary import OK, STATUSES
@@ -151,7 +152,7 @@ def inspect(
             raise InputError(f"{error} What was recognised is in {path}, to edit.") from None
         common = (shared(layer), shared(scan), shared(opened))
         tasks = [delayed(_cover)(*common, index) for index in range(layer.partition_count)]
-        covered = compute("Checking coverage", tasks, progress)
+        covered = compute(Message("Checking coverage"), tasks, progress)
 
     statuses = np.sum([counts for counts, _ in covered], axis=0).tolist()
     notes = [*scan.notes, *(opened.notes if opened else ())]

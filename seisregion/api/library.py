@@ -13,6 +13,7 @@ import pyarrow as pa
 from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import AnalysisError, InputError
+from seisregion.core.messages import Message
 from seisregion.core.notebook import html_table
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.core.vocabulary import STATES, measure_period_s, nearest_measure, normal_measure
@@ -45,8 +46,10 @@ _RESPONSE_COLUMNS = (
 
 _AS_ANALYSED = Note(
     "evidence",
-    "These are the archetypes as analysed, as in a run with --mechanics-only. Other runs update "
-    "them from observed damage.",
+    Message(
+        "These are the archetypes as analysed, as in a run with --mechanics-only. Other runs "
+        "update them from observed damage."
+    ),
 )
 
 
@@ -135,7 +138,10 @@ def library(
             writers[action](folder)
     names = {archetype.name for archetype in chosen}
     failures = {name: why for name, why in stored.failures.items() if name.split(",")[0] in names}
-    notes = [Note("fragility", f"{name}: {why}", warning=True) for name, why in failures.items()]
+    notes = [
+        Note("fragility", Message("{name}: {why}", name=name, why=why), warning=True)
+        for name, why in failures.items()
+    ]
     if action in ("list", "export"):
         notes.append(_AS_ANALYSED)
     return LibraryResult(table, failures, tuple(notes), None if out is None else Path(out))

@@ -6,11 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from seisregion.core.messages import Message
 from seisregion.core.notebook import MOST_ROWS, html_table
 from seisregion.core.notes import Note, Progress, as_assumptions, no_progress
 from seisregion.io.csv_writer import write_csv
 from seisregion.io.output import refuse_to_replace, staged_folder, write_json
 from seisregion.regional.run_folder import open_run, require_models
+from seisregion.report.language import find_language, in_language
 from seisregion.retrofit.costs import Costs, costs_toml, load_costs
 from seisregion.retrofit.portfolio.objective import read_objective
 from seisregion.retrofit.portfolio.options import retrofit_options
@@ -33,6 +35,7 @@ class PrioritiseResult:
     notes: tuple[Note, ...]
     folder: Path | None
     _programme: Programme
+    _language: str
 
     @property
     def priorities(self) -> "pandas.DataFrame":
@@ -43,7 +46,8 @@ class PrioritiseResult:
         """The run's map, coloured by priority."""
         from seisregion.report.pages.priorities import priorities_map
 
-        return priorities_map(self._programme)
+        with in_language(self._language):
+            return priorities_map(self._programme)
 
     def __repr__(self) -> str:
         totals = self.summary["totals"]
@@ -66,6 +70,7 @@ def prioritise(
     require: Iterable[str] | str = (),
     costs: str | PathLike[str] | Costs | None = None,
     out: str | PathLike[str] | None = None,
+    language: str | None = None,
     progress: Progress = no_progress,
 ) -> PrioritiseResult:
     """Spend a retrofit budget where it does most good, with at most one level of work a building.
@@ -78,6 +83,7 @@ def prioritise(
         require: The uses whose buildings must all be strengthened. Default: none.
         costs: A TOML file of unit costs. Default: assumed prices in euros.
         out: A folder for the list, a map and a report. Default: nothing is written.
+        language: Of the pages: en, it or sl. Default: the run's.
         progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
 
     Returns:
@@ -97,6 +103,7 @@ def prioritise(
     goal, prices = read_objective(budget, objective, weights, require), load_costs(costs)
     stored = open_run(Path(run))
     require_models(stored, "prioritise")
+    language = find_language(language or stored.language).code
 
     def plan() -> Programme:
         levels = retrofit_levels(stored.fragility, stored.settings)
@@ -110,24 +117,24 @@ def prioritise(
         refuse_to_replace(
             Path(out), FILES, [Path(costs)] if isinstance(costs, str | PathLike) else []
         )
-        with staged_folder(Path(out), "prioritise") as folder:
+        with in_language(language), staged_folder(Path(out), "prioritise") as folder:
             programme = plan()
             _write(programme, folder, progress)
     written = None if out is None else Path(out)
-    return PrioritiseResult(_summary(programme), programme.notes, written, programme)
+    return PrioritiseResult(_summary(programme), programme.notes, written, programme, language)
 
 
 def _write(programme: Programme, folder: Path, progress: Progress) -> None:
     from seisregion.report.map.page import save_map
     from seisregion.report.pages.priorities import priorities_map, priorities_report
 
-    progress("Drawing the map and the report", 0, 1)
+    progress(Message("Drawing the map and the report"), 0, 1)
     write_json(folder / "priorities.json", _summary(programme))
     write_csv(programme.table, folder / "priorities.csv")
     (folder / "costs.toml").write_text(costs_toml(programme.costs), "utf-8")
     (folder / "report.html").write_text(priorities_report(programme), "utf-8")
     save_map(priorities_map(programme), folder / "map.html")
-    progress("Drawing the map and the report", 1, 1)
+    progress(Message("Drawing the map and the report"), 1, 1)
 
 
 def _summary(programme: Programme) -> ProgrammeSummary:

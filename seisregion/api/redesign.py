@@ -16,6 +16,7 @@ from seisregion.hazard import open_hazard
 from seisregion.io.output import refuse_to_replace, staged_folder
 from seisregion.io.toml import check
 from seisregion.regional.run_folder import open_run
+from seisregion.report.language import find_language, in_language
 from seisregion.retrofit.costs import Costs, load_costs
 from seisregion.retrofit.redesign.building import RedesignCase, case_from_run
 from seisregion.retrofit.redesign.outcome import (
@@ -128,6 +129,7 @@ def redesign(
     workers: int | None = None,
     format_version: int | None = None,
     run_curve: Mapping[str, Any] | None = None,
+    language: str | None = None,
     progress: Progress = no_progress,
 ) -> RedesignResult:
     """Strengthen one building, step by step, until its rate of collapse meets a target.
@@ -186,6 +188,7 @@ def redesign(
             Default: 1.
         run_curve: As in the `options.toml` of a run's building, where it ties the model to the
             run's rate. Default: the model's own curve.
+        language: Of the pages: en, it or sl. Default: the run's, or en.
         progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
 
     Returns:
@@ -234,9 +237,11 @@ def redesign(
         workers=workers,
         format_version=format_version,
         run_curve=run_curve,
+        language=language,
     )
     plan = None if steps is None else read_steps(steps)
     prices = costs if isinstance(costs, Costs) else load_costs(settings.costs)
+    language = find_language(settings.language or _language_of(source)).code
     case = _case(source, building, settings, prices)
     if not isinstance(records, RecordSuite):
         records = None if settings.records is None else read_records(settings.records)
@@ -255,12 +260,18 @@ def redesign(
         inputs = [source, steps, config, settings.costs, *settings.hazard]
         paths = [Path(each) for each in inputs if isinstance(each, str | PathLike)]
         refuse_to_replace(Path(out), FILES, paths)
-        with staged_folder(Path(out), "redesign") as folder:
+        with in_language(language), staged_folder(Path(out), "redesign") as folder:
             study = analyse()
             write_redesign(study, folder)
             (folder / "report.html").write_text(redesign_report(study), "utf-8")
     written = None if out is None else Path(out)
     return RedesignResult(redesign_summary(study), study.final.model, study.notes, written, study)
+
+
+def _language_of(source: _Path | Model) -> str | None:
+    if isinstance(source, Model) or not Path(source).is_dir():
+        return None
+    return open_run(Path(source)).language
 
 
 def _case(

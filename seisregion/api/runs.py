@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import pyarrow as pa
 
+from seisregion.core.messages import Message
 from seisregion.core.notebook import html_table
 from seisregion.core.notes import Note, Progress, as_assumptions, merge_notes
 from seisregion.exposure import BuildingLayer
@@ -23,9 +24,11 @@ from seisregion.regional.run_folder import (
     Run,
     TemporaryFolder,
     open_run,
+    write_messages,
 )
 from seisregion.regional.settings import Settings
 from seisregion.regional.summary import RunSummary
+from seisregion.report.language import find_language, in_language
 
 if TYPE_CHECKING:
     import folium
@@ -33,8 +36,10 @@ if TYPE_CHECKING:
 
 SCREENING = Note(
     "method",
-    "These results screen a stock of buildings. They don't replace an engineer's assessment of "
-    "any one of them.",
+    Message(
+        "These results screen a stock of buildings. They don't replace an engineer's assessment "
+        "of any one of them."
+    ),
 )
 _SHOWN_COLUMNS = {
     "assessment": ("collapse_rate", "annual_deaths", "annual_loss"),
@@ -108,7 +113,8 @@ class RunResult(Generic[Summary]):
         """
         from seisregion.report.map.page import build_map
 
-        return build_map(self._run, colour_by=colour_by, basemap=basemap)
+        with in_language(self._run.language):
+            return build_map(self._run, colour_by=colour_by, basemap=basemap)
 
     def __fspath__(self) -> str:
         return str(self.folder)
@@ -140,6 +146,7 @@ def make_run(
     `prepare` is called once the layer is open, and inside the dask session, since it
     may derive archetypes there.
     """
+    settings = settings.model_copy(update={"language": find_language(settings.language).code})
     if settings.formats is None and out is None:
         settings = settings.model_copy(update={"formats": ()})
     temporary = TemporaryFolder() if out is None else None
@@ -165,7 +172,6 @@ def _fill(
     outcome = run_job(buildings, prepare, settings, folder, progress)
     notes = [*outcome.notes, SCREENING]
     summary = outcome.summary
-    summary["basis"] = sorted(path.name for path in (folder / RISK_INPUTS).iterdir())
     if summary["kind"] == "scenario":
         tables = {DISTRICT_TABLE: summary["districts"], SQUARE_TABLE: summary["grid_squares"]}
         for name, rows in tables.items():
@@ -177,25 +183,32 @@ def _fill(
     if drawn:
         run = open_run(folder)
         for done, name in enumerate(drawn):
-            progress("Drawing maps and tables", done, len(drawn))
-            notes += write_outputs(run, [name])
-        progress("Drawing maps and tables", len(drawn), len(drawn))
+            progress(Message("Drawing maps and tables"), done, len(drawn))
+            with in_language(run.language):
+                notes += write_outputs(run, [name])
+        progress(Message("Drawing maps and tables"), len(drawn), len(drawn))
         _write_summary(folder, summary, notes)
 
 
 def _write_summary(folder: Path, summary: RunSummary, notes: Iterable[Note]) -> None:
-    summary["assumptions"] = as_assumptions(merge_notes(notes))
+    notes = merge_notes(notes)
+    write_messages(folder, summary, notes)
+    summary["basis"] = sorted(path.name for path in (folder / RISK_INPUTS).iterdir())
+    summary["assumptions"] = as_assumptions(notes)
     summary["files"] = [name for name in RUN_FILES if name != SUMMARY and (folder / name).is_file()]
     write_json(folder / SUMMARY, summary)
 
 
-def map(run: str | PathLike[str], *, basemap: bool = False) -> RunResult[RunSummary]:
+def map(
+    run: str | PathLike[str], *, basemap: bool = False, language: str | None = None
+) -> RunResult[RunSummary]:
     """Draw `map.html` anew in a run folder, from its stored figures.
 
     Args:
         run: The folder that `assess` or `scenario` wrote, or their result.
         basemap: Whether the page fetches background tiles from the web when it is opened. Default:
             False.
+        language: Of the pages: en, it or sl. Default: the run's.
 
     Returns:
         The run, with `buildings`, `summary`, `notes`, `folder` and `map()`.
@@ -212,7 +225,10 @@ def map(run: str | PathLike[str], *, basemap: bool = False) -> RunResult[RunSumm
     from seisregion.report.map.page import build_map, save_map
 
     stored = open_run(Path(run))
-    with staged_folder(stored.folder, _COMMANDS[stored.kind]) as staging:
+    with (
+        in_language(language or stored.language),
+        staged_folder(stored.folder, _COMMANDS[stored.kind]) as staging,
+    ):
         page = build_map(stored, basemap=basemap, in_run_folder=True)
         save_map(page, staging / FILE_OF_FORMAT["map"])
     return RunResult(stored)

@@ -11,6 +11,7 @@ from seisregion import consequences
 from seisregion.api.runs import RunResult, make_run
 from seisregion.core.countries import Country, find_country
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.exposure import BuildingLayer
 from seisregion.hazard import ReferenceShaking, Shaking, open_hazard, open_shaking
@@ -31,15 +32,19 @@ if TYPE_CHECKING:
 
 _RANGES = Note(
     "range",
-    "Ranges hold 90 % of many simulated earthquakes. Each has its own field of shaking, its own "
-    "assumed errors of the curves (0.35 in ln), of the people indoors (0.25) and of how deadly a "
-    "collapse is (1.0), what any update from observed damage leaves open, and the chance in the "
-    "counts. Errors in the layer come on top.",
+    Message(
+        "Ranges hold 90 % of many simulated earthquakes. Each has its own field of shaking, its "
+        "own assumed errors of the curves (0.35 in ln), of the people indoors (0.25) and of how "
+        "deadly a collapse is (1.0), what any update from observed damage leaves open, and the "
+        "chance in the counts. Errors in the layer come on top."
+    ),
 )
 _SHAKING_ONLY = Note(
     "method",
-    "Only the shaking of one shock counts: not aftershocks, landslides, liquefaction, fire or "
-    "tsunami.",
+    Message(
+        "Only the shaking of one shock counts: not aftershocks, landslides, liquefaction, fire or "
+        "tsunami."
+    ),
 )
 
 
@@ -73,6 +78,7 @@ def scenario(
     mechanics_only: bool | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    language: str | None = None,
     progress: Progress = no_progress,
 ) -> Scenario:
     """Work out the damage, casualties and loss in one earthquake, for every building of a layer.
@@ -116,6 +122,7 @@ def scenario(
             damage. Default: False.
         workers: How many threads to use. Default: one for each core.
         scheduler: The address of a dask cluster to run on. Default: this machine.
+        language: Of the pages: en, it or sl. Default: en.
         progress: Called with a stage's name, the steps done and the steps in all. Default: silent.
 
     Returns:
@@ -153,6 +160,7 @@ def scenario(
         mechanics_only=mechanics_only,
         workers=workers,
         scheduler=scheduler,
+        language=language,
     )
     of_model = (magnitude, epicentre, mechanism, strike, ground_motion_model)
     ways = {

@@ -44,6 +44,7 @@ def assess_command(
     max_return_period: Annotated[
         float | None, Option(metavar="YEARS", help="No shaking above this level.")
     ] = None,
+    language: options.Language = None,
 ) -> None:
     """Collapse risk, expected deaths and a map for every building of a layer."""
     with progress_bars() as progress:
@@ -62,6 +63,7 @@ def assess_command(
             scheduler=scheduler,
             target=target,
             max_return_period=max_return_period,
+            language=language,
             progress=progress,
         )
     show_assessment(result)
@@ -115,12 +117,12 @@ def show_assessment(result: "Assessment") -> None:
     show_files(result.folder)
 
 
-def demo_command(out: options.Out = Path("maps/demo")) -> None:
+def demo_command(out: options.Out = Path("maps/demo"), language: options.Language = None) -> None:
     """Assess an invented town. It needs no input and no network."""
     from seisregion.api.assess import INPUTS_FOLDER
 
     with progress_bars() as progress:
-        result = seisregion.demo(out=out, progress=progress)
+        result = seisregion.demo(out=out, language=language, progress=progress)
     show_assessment(result)
     say(f"\nThe invented inputs are in {result.folder / INPUTS_FOLDER}")
     say(f"Open {result.folder / 'map.html'} in a browser.", "bold")
@@ -132,6 +134,8 @@ def map_command(
         bool,
         Option("--basemap", help="Add a background map, fetched from the web."),
     ] = False,
+    language: options.Language = None,
 ) -> None:
     """Draw the map of a stored run again."""
-    say(f"The map is in {seisregion.map(run, basemap=basemap).folder / 'map.html'}")
+    drawn = seisregion.map(run, basemap=basemap, language=language)
+    say(f"The map is in {drawn.folder / 'map.html'}")

@@ -56,6 +56,7 @@ def fragility_command(
     deviations: Annotated[
         float, options.panel_option("Site", "N", "How far above its median the bound lies.")
     ] = 3.0,
+    language: options.Language = None,
 ) -> None:
     """Fragility curves of one structural model, with a report."""
     from seisregion.api.fragility import fragility
@@ -82,6 +83,7 @@ def fragility_command(
             ground_motion_model=ground_motion_model,
             mechanism=mechanism,
             workers=workers,
+            language=language,
             progress=progress,
         )
     _show(result)
@@ -123,13 +125,21 @@ def calibrate_command(
         Option(metavar="RATE", help="An annual rate or a model's name, for the file's target."),
     ] = None,
     out: options.Out = Path("maps/calibrate"),
+    language: options.Language = None,
 ) -> None:
     """Partial factors, or a code's design acceleration, for a target reliability."""
     from seisregion.report.pages.calibration import answer, index_table
 
     with progress_bars() as progress:
         result = seisregion.calibrate(
-            file, hazard=hazard, site=site, soil=soil, target=target, out=out, progress=progress
+            file,
+            hazard=hazard,
+            site=site,
+            soil=soil,
+            target=target,
+            out=out,
+            language=language,
+            progress=progress,
         )
     say(answer(result.summary))
     show_table("Reliability index", *index_table(result.summary))

@@ -112,3 +112,6 @@ MechanicsOnly = Annotated[
         "--mechanics-only", help="The archetypes as analysed, with no update from observed damage."
     ),
 ]
+Language = Annotated[
+    str | None, Option(metavar="CODE", help="Of the pages: en, it or sl (model-translated).")
+]

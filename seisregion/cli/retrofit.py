@@ -31,6 +31,7 @@ def prioritise_command(
         Option(metavar="USES", help="Strengthen all of these uses, as in school,hospital."),
     ] = None,
     costs: Annotated[Path | None, Option(metavar="FILE", help="Your own unit costs.")] = None,
+    language: options.Language = None,
 ) -> None:
     """Spend a retrofit budget where it saves most lives."""
     from seisregion.api.prioritise import prioritise
@@ -45,6 +46,7 @@ def prioritise_command(
             require=",".join(require or ()),
             costs=costs,
             out=out,
+            language=language,
             progress=progress,
         )
     programme = result._programme
@@ -129,6 +131,7 @@ def redesign_command(
     epsilon: options.Epsilon = None,
     ground_motion_model: options.GroundMotionModel = None,
     mechanism: options.Mechanism = None,
+    language: options.Language = None,
 ) -> None:
     """Strengthen one building, step by step, until its collapse rate meets a target."""
     from seisregion.api.redesign import redesign
@@ -167,6 +170,7 @@ def redesign_command(
             epsilon=epsilon,
             ground_motion_model=ground_motion_model,
             mechanism=mechanism,
+            language=language,
             progress=progress,
         )
     study = result._study

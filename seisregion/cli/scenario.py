@@ -82,6 +82,7 @@ def scenario_command(
     mechanics_only: options.MechanicsOnly = False,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    language: options.Language = None,
 ) -> None:
     """Damage, deaths, injured and homeless in one earthquake, by building and by district."""
     with progress_bars() as progress:
@@ -110,6 +111,7 @@ def scenario_command(
             mechanics_only=mechanics_only or None,
             workers=workers,
             scheduler=scheduler,
+            language=language,
             progress=progress,
         )
     _show_scenario(result)

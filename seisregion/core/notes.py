@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import TypedDict
 
+from seisregion.core.messages import Message
+
 Progress = Callable[[str, int, int], None]
 """Told the name of a stage, the steps done, and the steps in all."""
 
@@ -21,14 +23,21 @@ class Note:
     """
 
     topic: str
-    text: str
+    text: Message
     rows: int | None = None
     warning: bool = False
 
-    def __str__(self) -> str:
+    @property
+    def words(self) -> Message:
+        """The text, with its rows."""
         if self.rows is None:
             return self.text
-        return f"{self.text} ({self.rows:,} row{'' if self.rows == 1 else 's'})"
+        return Message(
+            "{text} ({count:,} row)", "{text} ({count:,} rows)", text=self.text, count=self.rows
+        )
+
+    def __str__(self) -> str:
+        return str(self.words)
 
 
 def merge_notes(notes: Iterable[Note]) -> tuple[Note, ...]:
@@ -53,4 +62,6 @@ class Assumption(TypedDict):
 
 def as_assumptions(notes: Iterable[Note]) -> list[Assumption]:
     """The notes for a summary."""
-    return [Assumption(topic=n.topic, text=n.text, rows=n.rows, warning=n.warning) for n in notes]
+    return [
+        Assumption(topic=n.topic, text=str(n.text), rows=n.rows, warning=n.warning) for n in notes
+    ]

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from seisregion.core.arrays import Flags, Floats, Ints
 from seisregion.core.curves import Candidates
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note, merge_notes
 from seisregion.core.vocabulary import (
     FINDINGS,
@@ -194,22 +195,26 @@ def _floor_areas(
 ) -> tuple[Floats, list[Note]]:
     area_m2, notes = attributes.floor_area_m2.copy(), []
     for estimate, text in (
-        (attributes.footprint_m2 * storeys / sharing, "is the footprint times the storeys"),
+        (
+            attributes.footprint_m2 * storeys / sharing,
+            Message("Floor area is the footprint times the storeys."),
+        ),
         (
             np.where(attributes.dwellings > 0, attributes.dwellings * DWELLING_M2, np.nan),
-            f"is {DWELLING_M2:g} m² for each dwelling",
+            Message("Floor area is {dwelling_m2:g} m² for each dwelling.", dwelling_m2=DWELLING_M2),
         ),
         (
             typical_m2 * attributes.number / sharing,
-            "is that of a typical building of the same use and storeys",
+            Message("Floor area is that of a typical building of the same use and storeys."),
         ),
     ):
         rows = np.isnan(area_m2) & np.isfinite(estimate)
         np.copyto(area_m2, estimate, where=rows)
-        notes.append(Note("area", f"Floor area {text}.", int(rows.sum())))
-    text = (
-        f"Some floor areas exceed {_VAST_STOREY_M2:,} m² a storey. They were used as given; check "
-        "that they are not the total of a whole site, repeated for each of its buildings."
+        notes.append(Note("area", text, int(rows.sum())))
+    text = Message(
+        "Some floor areas exceed {vast_storey_m2:,} m² a storey. They were used as given; check "
+        "that they are not the total of a whole site, repeated for each of its buildings.",
+        vast_storey_m2=_VAST_STOREY_M2,
     )
     vast = attributes.floor_area_m2 > _VAST_STOREY_M2 * attributes.number * storeys
     return area_m2, [*notes, Note("area", text, int(vast.sum()), warning=True)]
@@ -230,7 +235,9 @@ def _districts(
         return layer.mapping.text(table, "district"), []
     names = district_names(layer.districts, lon, lat)
     outside = names.null_count - int(np.isnan(lon).sum())
-    return names, [Note("districts", "Some buildings lie in none of the districts.", outside, True)]
+    return names, [
+        Note("districts", Message("Some buildings lie in none of the districts."), outside, True)
+    ]
 
 
 def _inference_notes(
@@ -239,26 +246,39 @@ def _inference_notes(
     no_system = attributes.systems == UNKNOWN
     measured = attributes.storeys_known & (attributes.storeys_low == attributes.storeys_high)
     notes = {
-        "The structural system is unknown, and is a mix of those usual for the age, storeys and "
-        "use.": ("system", no_system),
-        "The structural system is known only in part, such as masonry, and is a mix of its "
-        "kinds.": ("system", inferred["system"] & ~no_system),
-        "Storeys come from the height, or from the floor area and the footprint.": (
+        Message(
+            "The structural system is unknown, and is a mix of those usual for the age, storeys "
+            "and use."
+        ): ("system", no_system),
+        Message(
+            "The structural system is known only in part, such as masonry, and is a mix of its "
+            "kinds."
+        ): ("system", inferred["system"] & ~no_system),
+        Message("Storeys come from the height, or from the floor area and the footprint."): (
             "storeys",
             inferred["storeys"] & measured,
         ),
-        "Storeys are unknown or a range, and are a mix of those usual for the size and use.": (
+        Message(
+            "Storeys are unknown or a range, and are a mix of those usual for the size and use."
+        ): (
             "storeys",
             inferred["storeys"] & ~measured,
         ),
-        "The year is unknown or a range, and is a mix of eras.": ("year", inferred["year"]),
-        "Whether masonry has timber or concrete floors follows its kind and era, unless a `floors` "
-        "column says.": (
+        Message("The year is unknown or a range, and is a mix of eras."): (
+            "year",
+            inferred["year"],
+        ),
+        Message(
+            "Whether masonry has timber or concrete floors follows its kind and era, unless a "
+            "`floors` column says."
+        ): (
             "system",
             (attributes.systems & MASONRY != 0) & (attributes.floors < 0),
         ),
-        "The use is unknown, and is a mix of those usual for the size; the smallest buildings "
-        "count as unoccupied.": ("use", inferred["use"]),
+        Message(
+            "The use is unknown, and is a mix of those usual for the size; the smallest buildings "
+            "count as unoccupied."
+        ): ("use", inferred["use"]),
     }
     shown = ("use",) if layer.mapping.taxonomy_is_key else ("system", "storeys", "year", "use")
     return [

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.result_columns import HEADINGS, OWN_PREFIX, OWN_SUFFIX
 from seisregion.core.vocabulary import NO_YES, POSITIONS, SOILS, SYSTEMS, USES
@@ -206,10 +207,16 @@ def as_first_read(source: LayerSource) -> LayerSource:
     is_csv = any(path.suffix.lower() == ".csv" for path in source.files)
     pieces = tuple(partial(_restored, p, ours, source.decimal_mark, is_csv) for p in source.pieces)
     added = set(pieces[0]().column_names) - set(_own_names(names, ours).values())
-    text = "The layer holds earlier results. What they had inferred was inferred afresh"
-    note = Note("results", f"{text}, unless its cell was edited or taken out of `assumed`.")
+    text = Message(
+        "The layer holds earlier results. What they had inferred was inferred afresh, unless its "
+        "cell was edited or taken out of `assumed`."
+    )
+    note = Note("results", text)
     if "edit_check" not in ours:
-        text += ", even where its cell was edited. To keep such a cell, take it out of `assumed`."
+        text = Message(
+            "The layer holds earlier results. What they had inferred was inferred afresh, even "
+            "where its cell was edited. To keep such a cell, take it out of `assumed`."
+        )
         note = Note("results", text, warning=True)
     return replace(
         source, pieces=pieces, notes=(*source.notes, note), added_columns=frozenset(added)

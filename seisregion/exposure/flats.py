@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from seisregion.core.arrays import Flags, Floats, Ints, group_rows
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import OK
 from seisregion.exposure.attributes.identifiers import fingerprints, mixed, repeated
@@ -220,14 +221,22 @@ def share_out(layer: BuildingLayer, parts: Sequence[SharingRows]) -> tuple[Tally
 
     is_flat = stacks.sharing > 1
     share = 1 / stacks.sharing[is_flat]
+    buildings = share.sum() + len(twins)
     texts = (
-        "Rows with the same attributes on one spot, or tight together, were taken as the flats of "
-        f"{share.sum() + len(twins):,.0f} building(s), and share each one's inferred area and "
-        'people. If they are separate buildings, set stacked_points = "buildings".',
-        "Many buildings lie on the same few spots, such as the centres of settlements. Each counts "
-        "as a building, with the hazard at its spot.",
-        "Rows with the same attributes lie on one spot, each with its own area. If they repeat one "
-        "building, its people are counted more than once.",
+        Message(
+            "Rows with the same attributes on one spot, or tight together, were taken as the "
+            "flats of {buildings:,.0f} building(s), and share each one's inferred area and "
+            'people. If they are separate buildings, set stacked_points = "buildings".',
+            buildings=buildings,
+        ),
+        Message(
+            "Many buildings lie on the same few spots, such as the centres of settlements. Each "
+            "counts as a building, with the hazard at its spot."
+        ),
+        Message(
+            "Rows with the same attributes lie on one spot, each with its own area. If they "
+            "repeat one building, its people are counted more than once."
+        ),
     )
     counts = (len(share) + int(copies.sum()), stacks.on_centroids, with_size)
     notes = [Note("flats", text, rows, True) for text, rows in zip(texts, counts, strict=True)]

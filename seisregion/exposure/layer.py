@@ -14,6 +14,7 @@ from seisregion.core.arrays import Bounds, Floats
 from seisregion.core.countries import Country, SeismicCodes
 from seisregion.core.countries.gazetteer import settle_country
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, clauses, first_few
 from seisregion.core.notes import Note
 from seisregion.exposure.attributes.columns import (
     OWN_NAME,
@@ -277,19 +278,24 @@ def _map_columns(
 
 def _guess_notes(mapping: ColumnMapping, added: frozenset[str]) -> list[Note]:
     guesses = [
-        f"{attribute} from {', '.join(c for c in match.columns if c not in added)}"
+        Message(
+            "{attribute} from {columns}",
+            attribute=attribute,
+            columns=[c for c in match.columns if c not in added],
+        )
         for attribute, match in mapping.matches.items()
         if match.reason not in (OWN_NAME, SETTINGS, EARLIER)
     ]
-    return [Note("columns", f"Columns were recognised: {'; '.join(guesses)}.")] * bool(guesses)
+    return [
+        Note("columns", Message("Columns were recognised: {guesses}.", guesses=clauses(guesses)))
+    ] * bool(guesses)
 
 
 def _unused_notes(columns: tuple[str, ...]) -> list[Note]:
-    listed = ", ".join(repr(name[:40]) for name in columns[:_NAMED_COLUMNS])
-    if len(columns) > _NAMED_COLUMNS:
-        listed += f", and {len(columns) - _NAMED_COLUMNS:,} more"
-    text = (
-        f"These columns were not used, and change no figure: {listed}. If one holds an attribute, "
-        "name it under [columns] in the settings."
+    listed = first_few([repr(name[:40]) for name in columns], _NAMED_COLUMNS)
+    text = Message(
+        "These columns were not used, and change no figure: {listed}. If one holds an attribute, "
+        "name it under [columns] in the settings.",
+        listed=listed,
     )
     return [Note("unused", text)] * bool(columns)

@@ -8,6 +8,7 @@ import pyarrow as pa
 from pyproj import CRS
 
 from seisregion.core.arrays import Floats, Ints
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import FINDINGS, FROM_OUTLINE, OK, UNKNOWN, USES
 from seisregion.exposure.attributes.columns import get_column
@@ -115,12 +116,19 @@ def outline_notes(findings: Ints, units: Floats) -> list[Note]:
     """What was taken from the outlines."""
     position, plan = (findings[:, list(FINDINGS).index(name)] >= FROM_OUTLINE for name in _DERIVED)
     texts = {
-        "Position in a block was inferred from the outlines that touch; a `position` column "
-        "overrides it.": position,
-        "Whether the plan is irregular was inferred from notches in the outline; an "
-        "`irregular_plan` column overrides it.": plan,
-        f"An outline over {BLOCK_FROM_M2:g} m² that may be of masonry homes may be a whole block. "
-        f"Its figures are those of the whole, but it is ranked by its deaths for each "
-        f"{BLOCK_FROM_M2:g} m². If it is one building, give its `occupants`.": units > 1,
+        Message(
+            "Position in a block was inferred from the outlines that touch; a `position` column "
+            "overrides it."
+        ): position,
+        Message(
+            "Whether the plan is irregular was inferred from notches in the outline; an "
+            "`irregular_plan` column overrides it."
+        ): plan,
+        Message(
+            "An outline over {block_from_m2:g} m² that may be of masonry homes may be a whole "
+            "block. Its figures are those of the whole, but it is ranked by its deaths for each "
+            "{block_from_m2:g} m². If it is one building, give its `occupants`.",
+            block_from_m2=BLOCK_FROM_M2,
+        ): units > 1,
     }
     return [Note("outlines", text, int(rows.sum())) for text, rows in texts.items()]

@@ -15,6 +15,7 @@ from seisregion.core.arrays import Bounds, Floats, Ints
 from seisregion.core.countries.gazetteer import abroad_notes
 from seisregion.core.countries.zones import zone_maps
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note, merge_notes
 from seisregion.core.vocabulary import FINDINGS, OK, UNKNOWN
 from seisregion.exposure.attributes.columns import Unmatched
@@ -140,7 +141,7 @@ def scan_partition(layer: BuildingLayer, index: int) -> PartitionScan:
         notes=(
             *locations.notes,
             *doubts(table, layer.mapping, attributes, locations.outline_m2),
-            Note("files", "Rows of totals were set aside.", totals),
+            Note("files", Message("Rows of totals were set aside."), totals),
         ),
     )
 
@@ -220,7 +221,10 @@ def merge_scans(layer: BuildingLayer, parts: Sequence[PartitionScan]) -> LayerSc
     notes += abroad_notes(layer.country, *places.T)
     if atoms := sorted(set().union(*(part.unused_atoms for part in parts))):
         listed = ", ".join(atoms[:_LISTED_VALUES])
-        text = f"These parts of the taxonomy were not used, and change no figure: {listed}."
+        text = Message(
+            "These parts of the taxonomy were not used, and change no figure: {listed}.",
+            listed=listed,
+        )
         notes.append(Note("unused", text))
 
     surplus, flat_notes = share_out(layer, [part.sharing_rows for part in parts])
@@ -249,19 +253,25 @@ def merge_scans(layer: BuildingLayer, parts: Sequence[PartitionScan]) -> LayerSc
 def _learning_notes(inference: Inference) -> list[Note]:
     if not inference.learnt:
         return []
-    used = (
-        f"{name} ({n:,.0f}, weighing {weight:.0%})"
+    used = [
+        Message("{name} ({known:,.0f}, weighing {weight:.0%})", name=name, known=n, weight=weight)
         for name, (n, weight) in inference.learnt.items()
-    )
-    text = f"Gaps lean towards the layer's own buildings of known {', '.join(used)}"
+    ]
+    text = Message("Gaps lean towards the layer's own buildings of known {used}.", used=used)
     if inference.local:
-        text += f", and towards their neighbours, in cells of {CELL_M << inference.doublings:,} m"
-    if min(weight for _, weight in inference.learnt.values()) < _WELL_COVERED:
-        text += (
-            ". Known buildings weigh as much as they cover, since surveys go to the worst first. "
-            'If they are typical of the rest, set learn_from_layer = "random_sample"'
+        text = Message(
+            "Gaps lean towards the layer's own buildings of known {used}, and towards their "
+            "neighbours, in cells of {side_m:,} m.",
+            used=used,
+            side_m=CELL_M << inference.doublings,
         )
-    return [Note("inference", f"{text}.")]
+    if min(weight for _, weight in inference.learnt.values()) < _WELL_COVERED:
+        caution = Message(
+            "Known buildings weigh as much as they cover, since surveys go to the worst first. If "
+            'they are typical of the rest, set learn_from_layer = "random_sample".'
+        )
+        text = together(text, caution)
+    return [Note("inference", text)]
 
 
 def _join_notes(layer: BuildingLayer, parts: Sequence[PartitionScan], row_count: int) -> list[Note]:
@@ -273,20 +283,37 @@ def _join_notes(layer: BuildingLayer, parts: Sequence[PartitionScan], row_count:
                 f"No value of {join.key!r} in {join.name} matches {join.on[0]!r} in {layer.name}. "
                 "Under [join], set `on` and `key` to the two columns that hold the same ids."
             )
-        text = f"Some buildings have no row in {join.name}."
+        text = Message("Some buildings have no row in {name}.", name=join.name)
         notes.append(Note("join", text, row_count - matched, warning=True))
-        text = f"Some rows of {join.name} match no building, and were not assessed."
+        text = Message(
+            "Some rows of {name} match no building, and were not assessed.", name=join.name
+        )
         notes.append(Note("join", text, max(join.key_count - matched, 0), warning=True))
     return notes
 
 
 def _id_notes(layer: BuildingLayer, parts: Sequence[PartitionScan], missing: int) -> list[Note]:
     if "id" not in layer.mapping.matches:
-        return [Note("id", f"{layer.name} has no ids, so its rows were numbered from 1.")]
+        return [
+            Note(
+                "id",
+                Message("{name} has no ids, so its rows were numbered from 1.", name=layer.name),
+            )
+        ]
     repeats = len(repeated(np.concatenate([part.id_prints for part in parts])))
     return [
-        Note("id", "Some ids are repeated; each row was kept, with its own result.", repeats, True),
-        Note("id", "Rows with no id were named by their place, such as row-17.", missing, True),
+        Note(
+            "id",
+            Message("Some ids are repeated; each row was kept, with its own result."),
+            repeats,
+            True,
+        ),
+        Note(
+            "id",
+            Message("Rows with no id were named by their place, such as row-17."),
+            missing,
+            True,
+        ),
     ]
 
 
@@ -296,12 +323,19 @@ def _unmatched_notes(layer: BuildingLayer, unmatched: Unmatched) -> list[Note]:
         by_column[column].append((text, count))
     notes = []
     for column, values in sorted(by_column.items()):
-        listed = ", ".join(f"{text!r} ({count:,})" for text, count in values[:_LISTED_VALUES])
+        listed = [
+            Message("{value!r} ({rows:,})", value=v, rows=n) for v, n in values[:_LISTED_VALUES]
+        ]
         if len(values) > _LISTED_VALUES:
-            listed += f", and {len(values) - _LISTED_VALUES:,} more that `inspect` lists"
-        limit = f" Storeys run from 1 to {MAX_STOREYS}." * (
-            column in layer.mapping.columns("storeys")
+            listed.append(
+                Message("and {more:,} more that `inspect` lists", more=len(values) - _LISTED_VALUES)
+            )
+        said = Message(
+            "Values in {column!r} matched nothing and count as unknown: {listed}.",
+            column=column,
+            listed=listed,
         )
-        text = f"Values in {column!r} matched nothing and count as unknown: {listed}.{limit}"
-        notes.append(Note("values", text, sum(count for _, count in values), warning=True))
+        if column in layer.mapping.columns("storeys"):
+            said = together(said, Message("Storeys run from 1 to {most}.", most=MAX_STOREYS))
+        notes.append(Note("values", said, sum(count for _, count in values), warning=True))
     return notes

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import GRAVITY_M_S2, measure_period_s
 
@@ -199,13 +200,23 @@ def range_notes(model: str, magnitude: float, greatest_distance_km: float) -> tu
     texts = []
     if not least <= magnitude <= greatest:
         texts.append(
-            f"{found.title} was fitted to magnitudes {least} to {greatest}; "
-            f"at {magnitude:g} it is extrapolated."
+            Message(
+                "{title} was fitted to magnitudes {least} to {greatest}; at {magnitude:g} it is "
+                "extrapolated.",
+                title=found.title,
+                least=least,
+                greatest=greatest,
+                magnitude=magnitude,
+            )
         )
     if greatest_distance_km > found.greatest_distance_km:
         texts.append(
-            f"{found.title} was fitted to distances up to {found.greatest_distance_km:g} km; "
-            f"beyond that it is extrapolated."
+            Message(
+                "{title} was fitted to distances up to {greatest_distance_km:g} km; beyond that "
+                "it is extrapolated.",
+                title=found.title,
+                greatest_distance_km=found.greatest_distance_km,
+            )
         )
     return tuple(Note("shaking", text, warning=True) for text in texts)
 

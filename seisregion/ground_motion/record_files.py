@@ -10,6 +10,7 @@ import numpy as np
 
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, first_few
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import GRAVITY_M_S2
 from seisregion.ground_motion.records import FEWEST_RECORDS, Record, RecordSuite
@@ -301,10 +302,6 @@ def _record_text(path: Path) -> str | None:
     return text if ending in _RECORD_ENDINGS or _is_series(text) else None
 
 
-def _listing(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
-
-
 def _files_in(folder: Path) -> list[Path]:
     if not folder.is_dir():
         cause = "is not a folder" if folder.exists() else "does not exist"
@@ -339,12 +336,12 @@ def read_records(folder: str | Path) -> RecordSuite:
                 unitless.append(path.name)
 
     notes = tuple(
-        Note("records", f"{text}: {_listing(names)}.")
+        Note("records", Message("{fault}: {names}.", fault=text, names=first_few(names, 5)))
         for text, names in (
-            ("These files hold no acceleration record, and were left out", others),
-            ("These records are vertical, and were left out", vertical),
-            ("These records repeat another, and were left out", repeated),
-            ("These records state no unit, which changes no capacity", unitless),
+            (Message("These files hold no acceleration record, and were left out"), others),
+            (Message("These records are vertical, and were left out"), vertical),
+            (Message("These records repeat another, and were left out"), repeated),
+            (Message("These records state no unit, which changes no capacity"), unitless),
         )
         if names
     )
@@ -354,5 +351,7 @@ def read_records(folder: str | Path) -> RecordSuite:
             f"dispersion needs at least {FEWEST_RECORDS}. Give a folder of AT2 or ESM files, "
             f"or columns of time and acceleration. {' '.join(map(str, notes))}".strip()
         )
-    description = f"the {len(records)} records in {folder.resolve().name}"
+    description = Message(
+        "the {count} records in {name}", count=len(records), name=folder.resolve().name
+    )
     return RecordSuite(tuple(records.values()), description, notes)

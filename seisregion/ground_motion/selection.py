@@ -11,6 +11,7 @@ import numpy as np
 from seisregion.core.arrays import Flags, Floats
 from seisregion.core.code_spectra import TYPICAL_VS30_M_S
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import PGA
 from seisregion.ground_motion.models import find_model, range_notes, upper_bound_g
@@ -86,18 +87,28 @@ def select_records(pool: RecordSuite, target: TargetSpectrum, count: int) -> Rec
     spread = residuals[chosen].std(axis=0, ddof=1)
     spread_misfit = np.sqrt(np.mean((spread - target.deviation[matter]) ** 2))
     poor = bool(max(mean_misfit, spread_misfit) > _GOOD_FIT)
-    text = (
-        f"From {target.periods_s[matter][0]:.2g} to {target.periods_s[matter][-1]:.2g} s, the "
-        f"selected records miss the target's mean ln SA by {mean_misfit:.2f} and its deviation by "
-        f"{spread_misfit:.2f} (root mean square)."
-    ) + (" Give more records to choose from, or select fewer." if poor else "")
+    text = Message(
+        "From {periods_s:.2g} to {periods_s_2:.2g} s, the selected records miss the target's mean "
+        "ln SA by {mean_misfit:.2f} and its deviation by {spread_misfit:.2f} (root mean square).",
+        periods_s=target.periods_s[matter][0],
+        periods_s_2=target.periods_s[matter][-1],
+        mean_misfit=mean_misfit,
+        spread_misfit=spread_misfit,
+    )
+    if poor:
+        text = together(text, Message("Give more records to choose from, or select fewer."))
     records = tuple(
         replace(
             pool.records[i], acceleration_g=pool.records[i].acceleration_g * np.exp(ln_scales[i])
         )
         for i in chosen
     )
-    description = f"{count} of {pool.description}, selected for {target.description}"
+    description = Message(
+        "{count} of {description}, selected for {description_2}",
+        count=count,
+        description=pool.description,
+        description_2=target.description,
+    )
     return RecordSuite(records, description, (*pool.notes, Note("records", text, warning=poor)))
 
 
@@ -172,10 +183,16 @@ class LargestEarthquake:
 
     def notes(self, measure: str) -> tuple[Note, ...]:
         """The bound in words, and any warnings about the model's range."""
-        text = (
-            f"{measure} can't exceed {self.bound_g(measure):.3g} g: {self.deviations:g} deviations "
-            f"above the median of {find_model(self.ground_motion_model).title} for magnitude "
-            f"{self.magnitude:g} at {self.distance_km:g} km, on ground {self.soil}."
+        text = Message(
+            "{measure} can't exceed {measure_2:.3g} g: {deviations:g} deviations above the median "
+            "of {title} for magnitude {magnitude:g} at {distance_km:g} km, on ground {soil}.",
+            measure=measure,
+            measure_2=self.bound_g(measure),
+            deviations=self.deviations,
+            title=find_model(self.ground_motion_model).title,
+            magnitude=self.magnitude,
+            distance_km=self.distance_km,
+            soil=self.soil,
         )
         warnings = range_notes(self.ground_motion_model, self.magnitude, self.distance_km)
         return (Note("hazard", text), *warnings)

@@ -7,6 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from seisregion.core.arrays import Floats
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.ground_motion.records import Record, RecordSuite
 from seisregion.ground_motion.target_spectra import (
@@ -132,8 +133,12 @@ def _simulate(target: TargetSpectrum, ln_shift: Floats) -> RecordSuite:
         duration_s = _median_duration_s(*earthquake) * stretch[i]
         name = f"simulated-{i + 1:02}"
         records.append(_matched(name, phases[i], duration_s, target.periods_s, ln_spectra_g[i]))
-    description = f"{RECORD_COUNT} simulated records for {target.description}"
-    note = Note("records", "The ground motions are simulated, not recorded.")
+    description = Message(
+        "{record_count} simulated records for {description}",
+        record_count=RECORD_COUNT,
+        description=target.description,
+    )
+    note = Note("records", Message("The ground motions are simulated, not recorded."))
     return RecordSuite(tuple(records), description, (note,))
 
 
@@ -170,7 +175,12 @@ def _default_suite() -> RecordSuite:
         ln_medians_g.mean(axis=0),
         _strong_record_covariance(),
         0,
-        f"magnitudes {MAGNITUDES[0]} to {MAGNITUDES[1]} at {DISTANCE_KM:g} km, on ground B and C",
+        Message(
+            "magnitudes {magnitudes} to {magnitudes_2} at {distance_km:g} km, on ground B and C",
+            magnitudes=MAGNITUDES[0],
+            magnitudes_2=MAGNITUDES[1],
+            distance_km=DISTANCE_KM,
+        ),
     )
     return _simulate(target, ln_medians_g - target.ln_mean_g)
 

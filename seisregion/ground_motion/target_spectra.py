@@ -7,6 +7,7 @@ import numpy as np
 from seisregion.core.arrays import Floats
 from seisregion.core.code_spectra import eurocode_8_shape
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.vocabulary import SOILS, measure_name
 from seisregion.ground_motion.models import find_model, longest_period_s, predict_shaking
 
@@ -134,8 +135,16 @@ def conditional_spectrum(
         ln_median + epsilon * sigma * spectral_correlation(periods_s)[anchor],
         _conditional_covariance(periods_s, sigma, anchor),
         anchor,
-        f"the conditional spectrum at {period_s:.3g} s of {find_model(model).title} for magnitude "
-        f"{magnitude:g} at {distance_km:g} km, Vs30 {vs30:g} m/s and ε = {epsilon:g}",
+        Message(
+            "the conditional spectrum at {period_s:.3g} s of {title} for magnitude {magnitude:g} "
+            "at {distance_km:g} km, Vs30 {vs30:g} m/s and ε = {epsilon:g}",
+            period_s=period_s,
+            title=find_model(model).title,
+            magnitude=magnitude,
+            distance_km=distance_km,
+            vs30=vs30,
+            epsilon=epsilon,
+        ),
     )
 
 
@@ -155,5 +164,5 @@ def eurocode_spectrum(
         np.log([rock_pga_g * eurocode_8_shape(period, soil) for period in periods_s]),
         _conditional_covariance(periods_s, sigma, anchor),
         anchor,
-        f"the Eurocode 8 spectrum of type 1 on ground {soil}",
+        Message("the Eurocode 8 spectrum of type 1 on ground {soil}", soil=soil),
     )

@@ -12,6 +12,7 @@ import numpy as np
 from seisregion.core.arrays import Flags, Floats, Ints
 from seisregion.core.code_spectra import UsualHazard, ln_soil_factor
 from seisregion.core.curves import HazardCurves
+from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import (
     DESIGN_RETURN_PERIOD_YEARS,
@@ -109,14 +110,19 @@ def completion_notes(
     lacking = sorted({*measures} - {*given}, key=measure_period_s)
     if not lacking:
         return []
-    text = (
-        f"The curves are in {', '.join(lacking)}; AvgSA is the mean spectral acceleration over "
-        "those periods. Between and beyond the periods given, the spectrum has a usual shape: on "
-        f"rock it is {usual.plateau:g} times the PGA up to {usual.corner_s:g} s, and then falls."
+    text = Message(
+        "The curves are in {lacking}; AvgSA is the mean spectral acceleration over those periods. "
+        "Between and beyond the periods given, the spectrum has a usual shape: on rock it is "
+        "{plateau:g} times the PGA up to {corner_s:g} s, and then falls.",
+        lacking=lacking,
+        plateau=usual.plateau,
+        corner_s=usual.corner_s,
     )
     if len(given) == 1:
-        text += (
-            f" With {given[0]} alone, a site whose earthquakes are large or distant may have more "
-            "risk than shown. Add SA(0.3) and SA(1.0) if you have them."
+        caution = Message(
+            "With {measure} alone, a site whose earthquakes are large or distant may have more "
+            "risk than shown. Add SA(0.3) and SA(1.0) if you have them.",
+            measure=given[0],
         )
+        text = together(text, caution)
     return [Note("hazard", text)]

@@ -7,6 +7,7 @@ import numpy as np
 from seisregion.core.arrays import Flags, Floats, Ints
 from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.curves import HazardCurves
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import (
     DESIGN_RETURN_PERIOD_YEARS,
@@ -32,57 +33,82 @@ _SATURATED_YEARS = 50.0
 
 NO_VALUE = Note(
     "hazard",
-    "A map has no value here (it is zero or nodata, or doesn't reach), so there is no result.",
+    Message(
+        "A map has no value here (it is zero or nodata, or doesn't reach), so there is no result."
+    ),
     warning=True,
 )
 _ALL_ZERO = Note(
     "hazard",
-    "The map is 0 at these buildings, which counts as no value. Check that it is the right file.",
+    Message(
+        "The map is 0 at these buildings, which counts as no value. Check that it is the right "
+        "file."
+    ),
     warning=True,
 )
 _NOT_RISING = Note(
     "hazard",
-    "The hazard doesn't rise with the return period here, so there is no result. "
-    "Check that each map has the right return period and unit.",
+    Message(
+        "The hazard doesn't rise with the return period here, so there is no result. Check that "
+        "each map has the right return period and unit."
+    ),
     warning=True,
 )
 _LEVEL_DROPPED = Note(
     "hazard",
-    "A map's value was no higher than at a shorter return period, and was left out of the curve.",
+    Message(
+        "A map's value was no higher than at a shorter return period, and was left out of the "
+        "curve."
+    ),
     warning=True,
 )
-_ZEROS_DROPPED = Note("hazard", "Zeros at the shortest return periods were left out of the curve.")
+_ZEROS_DROPPED = Note(
+    "hazard", Message("Zeros at the shortest return periods were left out of the curve.")
+)
 _UNUSABLE = Note(
     "hazard",
-    "The hazard curve has a gap, or no probability between 0 and 1, so there is no result.",
+    Message(
+        "The hazard curve has a gap, or no probability between 0 and 1, so there is no result."
+    ),
     warning=True,
 )
 _RATE_RAISED = Note(
     "hazard",
-    "A hazard curve rose with the level; its lower levels were raised to match.",
+    Message("A hazard curve rose with the level; its lower levels were raised to match."),
     warning=True,
 )
 NO_HAZARD = Note(
     "hazard",
-    "The hazard curve is zero at every level: the file states that there is no hazard here, "
-    "so the risk is zero.",
+    Message(
+        "The hazard curve is zero at every level: the file states that there is no hazard here, "
+        "so the risk is zero."
+    ),
     warning=True,
 )
 POWER_LAW = Note(
     "hazard",
-    "The hazard is one power law, and was kept so at all levels. A real curve levels off in weak "
-    "shaking, so light damage and losses are overstated, often several times.",
+    Message(
+        "The hazard is one power law, and was kept so at all levels. A real curve levels off in "
+        "weak shaking, so light damage and losses are overstated, often several times."
+    ),
     warning=True,
 )
 _LONE_POINT = Note(
     "hazard",
-    f"The hazard curve has one usable level only; a slope of {USUAL_SLOPE:g} was assumed.",
+    Message(
+        "The hazard curve has one usable level only; a slope of {usual_slope:g} was assumed.",
+        usual_slope=USUAL_SLOPE,
+    ),
     warning=True,
 )
 _STEEP_START = Note(
     "hazard",
-    f"The hazard curve starts with a slope above {_STEEPEST_EXTENSION:g}; below its first level "
-    f"it was extended with a slope of {USUAL_SLOPE:g} instead.",
+    Message(
+        "The hazard curve starts with a slope above {steepest_extension:g}; below its first level "
+        "it was extended with a slope of {usual_slope:g} instead.",
+        steepest_extension=_STEEPEST_EXTENSION,
+        usual_slope=USUAL_SLOPE,
+    ),
     warning=True,
 )
 

@@ -12,6 +12,7 @@ from seisregion.core.arrays import Flags, Floats, Ints
 from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, all_of
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, OK, measure_period_s
 from seisregion.hazard.curves import (
@@ -38,8 +39,10 @@ _STATED_UNIT_LATITUDE = 4.0  # how far past the plausible a value may go if its 
 _DOUBTFUL_SHARE = 0.5  # of the greatest plausible value
 DOUBTFUL_UNIT = Note(
     "hazard",
-    "A map states no unit and was read as g, which makes it as high as any in the world. "
-    "If it is in m/s² or g/10, set hazard_unit.",
+    Message(
+        "A map states no unit and was read as g, which makes it as high as any in the world. If "
+        "it is in m/s² or g/10, set hazard_unit."
+    ),
     warning=True,
 )
 
@@ -286,3 +289,8 @@ class ProbabilityTable:
     def curves(self, cells: Mapping[Grid, Ints]) -> CheckedCurves:
         probability = self.probability[cells[self.grids[0]]]
         return curves_from_probabilities(self.level_g, probability, self.years)
+
+
+def units_of(maps: Iterable[IntensityMap]) -> Message:
+    """The units of some maps, in words."""
+    return all_of(dict.fromkeys(one.unit or Message("g (assumed)") for one in maps))

@@ -10,6 +10,7 @@ from seisregion.core.arrays import Bounds, Flags, Floats, Ints
 from seisregion.core.code_spectra import USUAL_SOIL, UsualHazard, ln_soil_factor, soil_factor
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note, merge_notes
 from seisregion.core.vocabulary import (
     DESIGN_RETURN_PERIOD_YEARS,
@@ -33,7 +34,14 @@ from seisregion.hazard.curves import (
 )
 from seisregion.hazard.formats.description import Paths, distinct_maps, read_paths
 from seisregion.hazard.grids import NO_CELL, NodeGrid, joint_bounds
-from seisregion.hazard.maps import CurveSource, HazardData, IntensityMap, MapStack, ScaledCurves
+from seisregion.hazard.maps import (
+    CurveSource,
+    HazardData,
+    IntensityMap,
+    MapStack,
+    ScaledCurves,
+    units_of,
+)
 from seisregion.hazard.settings import HazardSettings
 from seisregion.hazard.sites import (
     Sites,
@@ -43,7 +51,7 @@ from seisregion.hazard.sites import (
     soil_notes,
 )
 
-_STATE_SLOPE = "Add a map at another return period, or state the slope k as hazard_slope."
+_STATE_SLOPE = Message("Add a map at another return period, or state the slope k as hazard_slope.")
 
 
 @dataclass(frozen=True)
@@ -118,7 +126,9 @@ class Hazard:
         on_power_law = np.any([*straight.values()], axis=0)[site[site >= 0]]
         notes.append(replace(POWER_LAW, rows=int(on_power_law.sum())))
         for included in sorted({source.includes_soil for source in sources}):
-            notes += soil_notes(sites.building_soil, site >= 0, included=included, subject="hazard")
+            notes += soil_notes(
+                sites.building_soil, site >= 0, included=included, subject=Message("The hazard")
+            )
         return SiteHazard(
             site=site,
             status=status,
@@ -214,12 +224,18 @@ def open_hazard(
     for stack in slopeless:
         like = nearest_measure(curved, measure_period_s(stack.measure))
         sources[stack.measure] = ScaledCurves(stack, sources[like])
-        text = f"{stack.measure} has one map only, so its curve takes the shape of {like}'s."
+        text = Message(
+            "{measure} has one map only, so its curve takes the shape of {like}'s.",
+            measure=stack.measure,
+            like=like,
+        )
         notes.append(Note("hazard", text))
     if unused:
-        text = (
-            f"{len(unused)} map(s) were left out, such as {unused[0].source}: they have no return "
-            "period, or their measure is also given as curves."
+        text = Message(
+            "{count} map(s) were left out, such as {source}: they have no return period, or their "
+            "measure is also given as curves.",
+            count=len(unused),
+            source=unused[0].source,
         )
         notes.append(Note("hazard", text, warning=True))
     ground = open_soil_source(settings)
@@ -278,27 +294,36 @@ def _nothing_usable(unused: list[IntensityMap], slopeless: list[MapStack]) -> In
 
 def _stack_notes(stacks: list[MapStack]) -> list[Note]:
     """How the maps were read, with the measures that were read alike in one note."""
-    alike: dict[tuple[str, bool], list[str]] = {}
+    alike: dict[tuple[Message, bool], list[str]] = {}
     for stack in stacks:
-        years = ", ".join(f"{one.return_period_years:.0f}" for one in stack.maps)
-        units = " and ".join(dict.fromkeys(one.unit or "g (assumed)" for one in stack.maps))
-        text = f"at {years} years, in {units}. "
         if _lacks_slope(stack):
-            text += (
-                f"With one map only, the curve was assumed: its slope is k = {stack.usual.slope:g} "
-                "at 475 years, and steepens as the shaking grows. The risk depends strongly on "
-                f"it. {_STATE_SLOPE}"
+            curve = Message(
+                "With one map only, the curve was assumed: its slope is k = {slope:g} at 475 "
+                "years, and steepens as the shaking grows. The risk depends strongly on it. {mend}",
+                slope=stack.usual.slope,
+                mend=_STATE_SLOPE,
             )
         elif len(stack.maps) == 1:
-            text += f"The hazard curve has the stated slope k = {stack.maps[0].slope:g}."
+            curve = Message(
+                "The hazard curve has the stated slope k = {slope:g}.", slope=stack.maps[0].slope
+            )
         else:
-            text += (
+            curve = Message(
                 "The curve is a power law between these. Its last segment is extended, and below "
                 "the first it levels off."
             )
+        text = Message(
+            "at {years:.0f} years, in {units}. {curve}",
+            years=[one.return_period_years for one in stack.maps],
+            units=units_of(stack.maps),
+            curve=curve,
+        )
         alike.setdefault((text, _lacks_slope(stack)), []).append(stack.measure)
     notes = []
-    for (text, doubtful), names in alike.items():
-        listed = ", ".join(names) if len(names) < 8 else f"{names[0]} to {names[-1]}"
-        notes.append(Note("hazard", f"The hazard gives {listed} {text}", warning=doubtful))
+    for (how, doubtful), names in alike.items():
+        listed = (
+            names if len(names) < 8 else Message("{low} to {high}", low=names[0], high=names[-1])
+        )
+        text = Message("The hazard gives {measures} {how}", measures=listed, how=how)
+        notes.append(Note("hazard", text, warning=doubtful))
     return notes

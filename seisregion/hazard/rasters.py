@@ -12,6 +12,7 @@ import numpy as np
 
 from seisregion.core.arrays import Bounds, Floats, Ints
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.hazard.grids import LONLAT, NO_CELL, GeoPoints, fits_lonlat, transformer
 
@@ -212,7 +213,10 @@ def _grid_of(
     if stated_crs or raster.crs:
         return grid, ()
     return grid, (
-        Note("hazard", f"{path.name} has no CRS, and was read as longitude and latitude."),
+        Note(
+            "hazard",
+            Message("{name} has no CRS, and was read as longitude and latitude.", name=path.name),
+        ),
     )
 
 

@@ -10,12 +10,13 @@ import numpy as np
 from seisregion.core.arrays import Bounds, Flags, Floats, Ints
 from seisregion.core.code_spectra import soil_factor
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note, merge_notes
 from seisregion.core.vocabulary import OK, OUTSIDE_HAZARD, measure_period_s
 from seisregion.hazard.curves import NO_VALUE, level_at_rate
 from seisregion.hazard.formats.description import Paths, distinct_maps, read_paths
 from seisregion.hazard.grids import joint_bounds
-from seisregion.hazard.maps import DOUBTFUL_UNIT, HazardData, IntensityMap, Origin
+from seisregion.hazard.maps import DOUBTFUL_UNIT, HazardData, IntensityMap, Origin, units_of
 from seisregion.hazard.probabilistic import Hazard
 from seisregion.hazard.settings import GREATEST_SPREAD, HazardSettings
 from seisregion.hazard.sites import (
@@ -121,7 +122,10 @@ class MappedShaking:
             sigma[one.measure] = np.where(np.isnan(given), self.stated_spread, given)
 
         site, status = sites.settle(np.where(known, OK, OUTSIDE_HAZARD))
-        gap = f"The map of the shaking's spread has a gap here; {self.stated_spread:g} was used."
+        gap = Message(
+            "The map of the shaking's spread has a gap here; {stated_spread:g} was used.",
+            stated_spread=self.stated_spread,
+        )
         findings = {
             NO_VALUE: ~known,
             DOUBTFUL_UNIT: doubtful,
@@ -130,7 +134,7 @@ class MappedShaking:
         notes = [*sites.notes, *sites.counted(findings)]
         for included in sorted({one.includes_soil for one in maps}):
             notes += soil_notes(
-                sites.building_soil, site >= 0, included=included, subject="shaking"
+                sites.building_soil, site >= 0, included=included, subject=Message("The shaking")
             )
         return SiteShaking(
             site=site,
@@ -169,7 +173,12 @@ class ReferenceShaking:
 
     @property
     def event(self) -> Origin:
-        return Origin(f"The shaking of once in {self.return_period_years:,.0f} years")
+        return Origin(
+            Message(
+                "The shaking of once in {return_period_years:,.0f} years",
+                return_period_years=self.return_period_years,
+            )
+        )
 
     @property
     def measures(self) -> tuple[str, ...]:
@@ -185,9 +194,10 @@ class ReferenceShaking:
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        text = (
-            f"Every place has its {self.return_period_years:,.0f}-year shaking at once, as "
-            "emergency plans assume. No one earthquake does that to a large region."
+        text = Message(
+            "Every place has its {return_period_years:,.0f}-year shaking at once, as emergency "
+            "plans assume. No one earthquake does that to a large region.",
+            return_period_years=self.return_period_years,
         )
         return (*self.hazard.notes, Note("shaking", text))
 
@@ -201,7 +211,7 @@ class ReferenceShaking:
         beyond = (level_g[measures[0]] < least_g / 1.01) | (
             level_g[measures[0]] > greatest_g * 1.01
         )
-        text = "The return period lies beyond the hazard's own, so its curve was extended."
+        text = Message("The return period lies beyond the hazard's own, so its curve was extended.")
         rows = int(beyond[sites.site[sites.site >= 0]].sum())
         return SiteShaking(
             site=sites.site,
@@ -226,25 +236,30 @@ def open_shaking(paths: Paths, settings: HazardSettings | None = None) -> Mapped
     spreads = _by_measure([one for one in maps if one.is_spread])
     if not medians:
         raise _no_shaking(data)
-    units = " and ".join(dict.fromkeys(one.unit or "g (assumed)" for one in medians.values()))
+    units = units_of(medians.values())
     notes = [
         *data.notes,
-        Note("shaking", f"The shaking gives {', '.join(medians)} in {units}."),
+        Note(
+            "shaking",
+            Message("The shaking gives {medians} in {units}.", medians=medians, units=units),
+        ),
         _spread_note(medians, spreads, settings.shaking_spread),
     ]
     if any(one.is_larger_component for one in medians.values()):
-        text = (
+        text = Message(
             "The ShakeMap's values were taken as the larger horizontal component, and lowered to "
             "the geometric mean. If they are means, set shakemap_is_larger_component = false."
         )
         notes.append(Note("shaking", text))
     if len(maps) < len(data.maps) or data.curves:
-        text = "Maps or curves with a return period were left out of the shaking."
+        text = Message("Maps or curves with a return period were left out of the shaking.")
         notes.append(Note("shaking", text, warning=True))
     ground, event = open_soil_source(settings), data.event or Origin()
     return MappedShaking(
         event=replace(
-            event, description=event.description or f"The shaking of {data.files[0].name}"
+            event,
+            description=event.description
+            or Message("The shaking of {name}", name=data.files[0].name),
         ),
         medians=medians,
         spreads=spreads,
@@ -282,15 +297,24 @@ def _spread_note(
     medians: Mapping[str, IntensityMap], spreads: Mapping[str, IntensityMap], stated: float | None
 ) -> Note:
     if spreads:
-        text = f"The spread of ln(shaking) is the file's own, for {', '.join(spreads)}"
+        text = Message(
+            "The spread of ln(shaking) is the file's own, for {measures}.", measures=spreads
+        )
         if medians.keys() - spreads.keys():
-            text += "; other measures take that of the nearest period"
+            text = together(text, Message("Other measures take that of the nearest period."))
         if stated is not None:
-            text += f". The stated spread, {stated:g}, only fills gaps"
-        return Note("shaking", f"{text}.")
+            text = together(
+                text, Message("The stated spread, {spread:g}, only fills gaps.", spread=stated)
+            )
+        return Note("shaking", text)
     if stated is not None:
-        return Note("shaking", f"The standard deviation of ln(shaking) is {stated:g}, as stated.")
-    text = (
+        return Note(
+            "shaking",
+            Message(
+                "The standard deviation of ln(shaking) is {stated:g}, as stated.", stated=stated
+            ),
+        )
+    text = Message(
         "The shaking has no stated spread and was taken as exact. That understates collapses "
         "where shaking is weak, and narrows the ranges. Give --shaking-spread (0.5 to 0.7 is "
         "usual), or put a ShakeMap's uncertainty.xml beside its grid.xml."

@@ -13,6 +13,7 @@ import numpy as np
 from seisregion.core.arrays import Flags, Floats, Ints, group_rows
 from seisregion.core.code_spectra import TYPICAL_VS30_M_S, soil_from_vs30
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import NO_GEOMETRY, OK, OUTSIDE_HAZARD, SOILS, UNKNOWN
 from seisregion.hazard.formats.tables import read_gridded_table
@@ -100,8 +101,15 @@ def open_soil_source(settings: HazardSettings) -> SoilSource:
         raise InputError(f"There is no soil map {entry.path}. Check the path.")
     read = _raster if entry.path.suffix.lower() in RASTER_SUFFIXES else _sheet
     layer, holds_vs30, notes = read(entry)
-    kind = "Vs30 in m/s" if holds_vs30 else "Eurocode 8 ground types"
-    note = Note("soil", f"Buildings that state no soil take it from {entry.path.name}, as {kind}.")
+    kind = Message("Vs30 in m/s") if holds_vs30 else Message("Eurocode 8 ground types")
+    note = Note(
+        "soil",
+        Message(
+            "Buildings that state no soil take it from {name}, as {kind}.",
+            name=entry.path.name,
+            kind=kind,
+        ),
+    )
     return SoilSource(layer, holds_vs30, default, (entry.path,), (note, *notes))
 
 
@@ -137,14 +145,18 @@ def _sheet(entry: SoilMap) -> tuple[MapLayer, bool, tuple[Note, ...]]:
     metadata = {word.strip().upper(): soil for word, soil in entry.values.items()}
     types = [_ground_type(word.upper(), metadata) for word in words]
     unmatched = [word for word, soil in zip(words, types, strict=True) if word and np.isnan(soil)]
-    listed = ", ".join(repr(word[:40]) for word in unmatched[:12])
-    text = (
-        f"{entry.path.name}, column {column!r}: {listed} match no Eurocode 8 ground type, A to E. "
-        "List their types under [soil_map.values]"
+    text = Message(
+        "{file}, column {column!r}: {words!r} match no Eurocode 8 ground type, A to E. List their "
+        "types under [soil_map.values].",
+        file=entry.path.name,
+        column=column,
+        words=[word[:40] for word in unmatched[:12]],
     )
     if np.isnan(types).all():
-        raise InputError(f"{text}.")
-    notes = (Note("soil", f"{text}; until then their soil is unknown.", warning=True),)
+        raise InputError(text)
+    notes = (
+        Note("soil", together(text, Message("Until then their soil is unknown.")), warning=True),
+    )
     layer = ArrayLayer(sheet.grid, sheet.by_cell(np.array(types)[encoded.indices.to_numpy()]))
     return layer, False, table.notes + (notes if unmatched else ())
 
@@ -154,26 +166,27 @@ def _ground_type(word: str, metadata: Mapping[str, str]) -> float:
     return SOILS.index(match[1]) if match else np.nan
 
 
-def soil_notes(soil: SiteSoil, counted: Flags, *, included: bool, subject: str) -> list[Note]:
+def soil_notes(soil: SiteSoil, counted: Flags, *, included: bool, subject: Message) -> list[Note]:
     """What was done about the soil of the counted buildings. `subject` names the shaking."""
     known = soil.soil != UNKNOWN
     if included:
-        text = f"The {subject} already includes the soil, so none was added."
+        text = Message("{subject} already includes the soil, so none was added.", subject=subject)
         return [Note("soil", text, int(counted.sum()))]
-    scaled = (
-        f"The {subject} was taken to be for rock, and scaled to each building's ground type by "
-        "the ratio of Eurocode 8 spectra. If it includes the soil, set hazard_includes_soil."
+    scaled = Message(
+        "{subject} was taken to be for rock, and scaled to each building's ground type by the "
+        "ratio of Eurocode 8 spectra. If it includes the soil, set hazard_includes_soil.",
+        subject=subject,
     )
     return [Note("soil", scaled, int((counted & known).sum())), *unknown_soil_notes(soil, counted)]
 
 
 def unknown_soil_notes(soil: SiteSoil, counted: Flags) -> list[Note]:
     """What was assumed for the counted buildings whose soil is not known."""
-    rock = (
+    rock = Message(
         "The soil is not known and was taken as rock. Softer ground shakes harder, and can raise "
         "the risk several times: give a soil or vs30 column, a soil_map or a default_soil."
     )
-    default = "The soil is not known, and default_soil was assumed."
+    default = Message("The soil is not known, and default_soil was assumed.")
     return [
         Note("soil", rock, int((counted & (soil.soil == UNKNOWN)).sum()), warning=True),
         Note("soil", default, int((counted & soil.assumed).sum())),
@@ -239,11 +252,12 @@ def find_sites(
 
 def _off_grid_note(grids: Collection[Grid], count: int) -> Note:
     reaches_km = [grid.usual_reach_km for grid in grids if isinstance(grid, NodeGrid)]
-    text = "The building lies off the map of hazard or shaking, so it has no result."
+    text = Message("The building lies off the map of hazard or shaking, so it has no result.")
     if reaches_km:
-        text = (
-            f"No grid point lies within about {min(reaches_km):.3g} km of the building, so it has "
-            "no result. hazard_reach_km sets this distance."
+        text = Message(
+            "No grid point lies within about {reaches_km:.3g} km of the building, so it has no "
+            "result. hazard_reach_km sets this distance.",
+            reaches_km=min(reaches_km),
         )
     return Note("hazard", text, count, warning=True)
 

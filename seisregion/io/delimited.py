@@ -18,6 +18,7 @@ import pyarrow.csv
 
 from seisregion.core.arrays import Floats, Ints
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.io.text import decode, encoding_notes, find_encoding, open_file
 
@@ -141,7 +142,12 @@ def find_header(rows: Sequence[Row], path: Path) -> Header:
         while name and name.casefold() in taken:
             name = f"{name}_{position + 1}"
         if cell and name != cell:
-            text = f"{path.name} has more than one column {cell!r}; a later one is now {name!r}."
+            text = Message(
+                "{name} has more than one column {cell!r}; a later one is now {name_2!r}.",
+                name=path.name,
+                cell=cell,
+                name_2=name,
+            )
             notes.append(Note("files", text, warning=True))
         taken.add(name.casefold())
         names.append(name)

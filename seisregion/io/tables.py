@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from seisregion.core.arrays import Floats, Ints
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.io.delimited import (
     drop_filler,
@@ -76,7 +77,11 @@ def read_sheet(path: Path, sheet: str | None) -> tuple[list[list[str]], tuple[No
         ) from None
     notes: tuple[Note, ...] = ()
     if sum(one.height > 0 for one in sheets) > 1:
-        text = f"{path.name} has several sheets; the largest, {chosen.name!r}, was read."
+        text = Message(
+            "{name} has several sheets; the largest, {name_2!r}, was read.",
+            name=path.name,
+            name_2=chosen.name,
+        )
         notes = (Note("files", text, warning=True),)
     return [[_cell_text(cell) for cell in row] for row in cells], notes
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 
 MAX_TEXT_BYTES = 256 << 20
@@ -140,9 +141,11 @@ def encoding_notes(path: Path, encoding: str) -> tuple[Note, ...]:
     """Say so where an encoding was a guess."""
     if encoding.startswith("utf"):
         return ()
-    text = (
-        f"{path.name} does not state its encoding and was read as {encoding}. If letters look "
-        "wrong, save it as UTF-8."
+    text = Message(
+        "{name} does not state its encoding and was read as {encoding}. If letters look wrong, "
+        "save it as UTF-8.",
+        name=path.name,
+        encoding=encoding,
     )
     return (Note("files", text),)
 

@@ -9,6 +9,7 @@ from seisregion import consequences
 from seisregion.consequences import SMALL_BUILDING_M2, ConsequenceSettings, casualty_factors
 from seisregion.core.arrays import Flags, Floats, Ints
 from seisregion.core.curves import Candidates, FragilitySet, Mixes
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import NO_FRAGILITY, OK, assumed_bit
 from seisregion.exposure import Buildings
@@ -155,21 +156,21 @@ def expose(
 
 def zone_notes(buildings: Buildings, assessed: Flags, rock_pga_475_g: Floats) -> list[Note]:
     """Where the zones come from."""
-    subject = "The seismic zone that a building was designed for"
     rows = assessed & (buildings.zone < 0)
-    mapped = (
-        f"{subject} is that of the map in force when it was built, which asked nothing of many "
-        "places (European Seismic Risk Model). A `zone` column overrides this."
+    mapped = Message(
+        "The seismic zone that a building was designed for is that of the map in force when it "
+        "was built, which asked nothing of many places (European Seismic Risk Model). A `zone` "
+        "column overrides this."
     )
     notes = [Note("zone", mapped, int((rows & buildings.is_on_zone_maps).sum()))]
     rows &= ~buildings.is_on_zone_maps
-    todays = (
-        f"{subject} follows today's 475-year PGA on rock. If the town was zoned lower or later, "
-        "its buildings are weaker: give a `zone` column."
+    todays = Message(
+        "The seismic zone that a building was designed for follows today's 475-year PGA on rock. "
+        "If the town was zoned lower or later, its buildings are weaker: give a `zone` column."
     )
-    middle = (
-        f"{subject} is taken as the middle one, for lack of a hazard in PGA. A `zone` column "
-        "overrides this."
+    middle = Message(
+        "The seismic zone that a building was designed for is taken as the middle one, for lack "
+        "of a hazard in PGA. A `zone` column overrides this."
     )
     has_pga = np.isfinite(rock_pga_475_g)
     return [

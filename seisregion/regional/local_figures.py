@@ -9,6 +9,7 @@ from seisregion.consequences.occupancy import home_schedule, sum_over_uses
 from seisregion.consequences.settings import OTHERS, chosen
 from seisregion.core.arrays import Floats
 from seisregion.core.countries import Country
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import USES
 from seisregion.exposure import BuildingLayer, Buildings
@@ -61,24 +62,37 @@ def settle_prices(
     if given and layer.currency:
         if is_set and layer.currency.upper() != currency.upper():
             texts.append(
-                f"The layer's values are in {layer.currency}, so that is shown, and not {currency}."
+                Message(
+                    "The layer's values are in {currency}, so that is shown, and not {currency_2}.",
+                    currency=layer.currency,
+                    currency_2=currency,
+                )
             )
         currency = layer.currency
     elif given and not is_set and layer.lies_in and layer.lies_in not in _EURO_AREA.split():
         currency = UNNAMED
-        texts.append("The layer doesn't say what currency its values are in. Set `currency`.")
+        texts.append(
+            Message("The layer doesn't say what currency its values are in. Set `currency`.")
+        )
     if currency.strip().upper() not in (EURO, "€", "EURO", "EUROS") and gaps and not is_own.all():
         if is_own.any() or (given and usual_eur):
             rate = float(np.mean((own / euros)[is_own])) if is_own.any() else given / usual_eur
             texts.append(
-                f"Where no value or price is given, the usual prices in euros were multiplied by "
-                f"{rate:.3g}, to match the ones that are given in {currency}. Set `value_per_m2` "
-                "for every use to avoid that."
+                Message(
+                    "Where no value or price is given, the usual prices in euros were multiplied "
+                    "by {rate:.3g}, to match the ones that are given in {currency}. Set "
+                    "`value_per_m2` for every use to avoid that.",
+                    rate=rate,
+                    currency=currency,
+                )
             )
         else:
             texts.append(
-                f"Amounts are in EUR, not {currency}, since the usual prices are. Give `value` in "
-                f"the layer, or `value_per_m2` in the settings, in {currency}."
+                Message(
+                    "Amounts are in EUR, not {currency}, since the usual prices are. Give `value` "
+                    "in the layer, or `value_per_m2` in the settings, in {currency}.",
+                    currency=currency,
+                )
             )
             currency = EURO
     notes = tuple(Note("cost", text, warning=True) for text in texts)

@@ -23,6 +23,7 @@ from seisregion.core.arrays import Bounds, Ints
 from seisregion.core.countries import SeismicCodes
 from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note, Progress, merge_notes
 from seisregion.core.vocabulary import ASSUMABLE, STATUSES, assumed_bit
 from seisregion.io.output import refuse_to_replace
@@ -47,11 +48,11 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 REASONS = {
-    "no_geometry": "they have no location",
-    "invalid_geometry": "their geometry could not be mended",
-    "outside_hazard": "the hazard has no value where they stand",
-    "invalid_hazard": "the hazard values where they stand are unusable",
-    "no_fragility": "no fragility curve matches their taxonomy",
+    "no_geometry": Message("they have no location"),
+    "invalid_geometry": Message("their geometry could not be mended"),
+    "outside_hazard": Message("the hazard has no value where they stand"),
+    "invalid_hazard": Message("the hazard values where they stand are unusable"),
+    "no_fragility": Message("no fragility curve matches their taxonomy"),
 }
 
 
@@ -60,8 +61,12 @@ def unassessed_notes(statuses: Mapping[str, int]) -> list[Note]:
     return [
         Note(
             "status",
-            f"Some buildings have the status {status}: {reason}. Their risk is unknown, not zero, "
-            "and is left out of the totals.",
+            Message(
+                "Some buildings have the status {status}: {reason}. Their risk is unknown, not "
+                "zero, and is left out of the totals.",
+                status=status,
+                reason=reason,
+            ),
             statuses[status],
             warning=True,
         )
@@ -228,7 +233,9 @@ def run_job(
         helpers = shared(counter), shared(job)
         tasks = [delayed(_count)(*nodes, *helpers, index) for index in partitions]
         checksums = delayed(list)([delayed(describe_file)(path) for path in inputs])
-        described, *counted = compute("Counting people", [checksums, *tasks], progress, tasks)
+        described, *counted = compute(
+            Message("Counting people"), [checksums, *tasks], progress, tasks
+        )
         counts, values, previews = zip(*counted, strict=True)
         job, job_notes = job.settled(previews)
         census = take_census(counter, counts)
@@ -238,7 +245,7 @@ def run_job(
         job_node = shared(job)
         common = (*nodes, job_node, shared(first), scratch)
         tasks = [delayed(_evaluate)(*common, index) for index in partitions]
-        evaluated: list[_PartitionTotals] = compute("Working out figures", tasks, progress)
+        evaluated: list[_PartitionTotals] = compute(Message("Working out figures"), tasks, progress)
         statuses = sum((part.statuses for part in evaluated), Counter[str]())
         notes = merge_notes(
             [
@@ -258,7 +265,7 @@ def run_job(
         )  # fmt: skip
         sums = reduce(_add, (part.totals for part in evaluated), dict[str, Any]())
         tasks.append(delayed(type(job).summarise)(job_node, shared(sums)))
-        top_lists, *_, summarised = compute("Writing results", tasks, progress)
+        top_lists, *_, summarised = compute(Message("Writing results"), tasks, progress)
 
     write_fragility(prepared.fragility, folder)
     country = settings.country if isinstance(settings.country, SeismicCodes) else layer.country.name
@@ -294,7 +301,8 @@ def scan_layer(layer: exposure.BuildingLayer, progress: Progress) -> exposure.La
     studies = [delayed(exposure.study_strips)(node, strips, index, count) for index in range(count)]
     tasks = [merged, *studies]
     return cast(
-        exposure.LayerScan, compute("Reading buildings", tasks, progress, [*parts, *studies])[0]
+        exposure.LayerScan,
+        compute(Message("Reading buildings"), tasks, progress, [*parts, *studies])[0],
     )
 
 

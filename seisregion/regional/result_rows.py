@@ -15,6 +15,7 @@ from dask.delayed import Delayed
 
 from seisregion.core.arrays import Floats, Ints, expand_ranges, group_rows
 from seisregion.core.curves import FragilitySet, Mixes
+from seisregion.core.messages import Message
 from seisregion.core.result_columns import OWN_PREFIX
 from seisregion.core.vocabulary import (
     ASSUMABLE,
@@ -35,7 +36,7 @@ from seisregion.io.output import replaced_file
 from seisregion.regional.cluster import shared
 from seisregion.regional.run_folder import FILE_OF_FORMAT, result_columns
 
-NEAREST_NOTE = "outside the range of the archetypes; the nearest one was used"
+NEAREST_NOTE = Message("outside the range of the archetypes; the nearest one was used")
 
 TOP_ROWS = 10
 _DICTIONARY_BYTES = 1 << 13  # small, so that a column of distinct values soon gives it up

@@ -4,20 +4,21 @@ import hashlib
 import json
 import shutil
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from tempfile import mkdtemp
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, as_stored, from_stored, messages_in
 from seisregion.core.notes import Note
-from seisregion.io.output import SUMMARY, finish_interrupted_write, read_summary
+from seisregion.io.output import SUMMARY, finish_interrupted_write, read_summary, write_json
 from seisregion.io.ownership import has_changed
 from seisregion.io.toml import check
 from seisregion.regional.risk_inputs import DISTRICTS, RISK_INPUTS, read_fragility, reading_stored
@@ -34,7 +35,11 @@ _WHOLE_RASTER_BYTES = 64_000_000
 _SAMPLES = 32
 _SAMPLE_BYTES = 16_384
 
+_WORDED_PARTS = ("people", "event", "times", "grid_squares")
+_WORDED_KEYS = ("text", "source", "description", "when", "near")
+
 RUN_VERSION = 1
+MESSAGES = "messages.json"
 FILE_OF_FORMAT = {
     "parquet": "buildings.parquet",
     "gpkg": "buildings.gpkg",
@@ -97,7 +102,46 @@ class Run:
     @property
     def notes(self) -> tuple[Note, ...]:
         """What was assumed or repaired."""
-        return tuple(Note(**note) for note in self.summary["assumptions"])
+        return tuple(
+            Note(
+                each["topic"],
+                self._messages.get(text) or Message(text),
+                each["rows"],
+                each["warning"],
+            )
+            for each in self.summary["assumptions"]
+            if (text := each["text"])
+        )
+
+    @cached_property
+    def _messages(self) -> dict[str, Message]:
+        """By their English. Where a run has none, only its fixed sentences can be translated."""
+        try:
+            stored = json.loads((self.folder / RISK_INPUTS / MESSAGES).read_text("utf-8"))
+            return {message: message for message in from_stored(stored["messages"])}
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+            return {}
+
+    @cached_property
+    def worded_summary(self) -> RunSummary:
+        """The summary, with our own sentences as messages that can be translated."""
+
+        def worded(value: Any, key: str) -> Any:
+            if isinstance(value, dict):
+                return {name: worded(each, name) for name, each in value.items()}
+            if isinstance(value, list):
+                return [worded(each, key) for each in value]
+            return self._messages.get(value, value) if key in _WORDED_KEYS else value
+
+        parts = {
+            name: worded(part, name) for name, part in self.summary.items() if name in _WORDED_PARTS
+        }
+        return cast(RunSummary, {**self.summary, **parts})
+
+    @property
+    def language(self) -> str:
+        """The language of its pages."""
+        return str(self.summary["settings"].get("language", "en"))
 
     @property
     def evidence_notes(self) -> tuple[Note, ...]:
@@ -176,6 +220,14 @@ class Run:
         from seisregion.regional.settings import Settings
 
         return check(self.summary["settings"], Settings, self.folder / SUMMARY)
+
+
+def write_messages(folder: Path, summary: RunSummary, notes: Iterable[Note]) -> None:
+    """Store how a run's sentences were made, so that it can be drawn in any language."""
+    found = dict.fromkeys([*(note.text for note in notes), *messages_in(summary)])
+    write_json(
+        folder / RISK_INPUTS / MESSAGES, {"format_version": 1, "messages": as_stored([*found])}
+    )
 
 
 def result_columns(schema: pa.Schema) -> list[str]:

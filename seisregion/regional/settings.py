@@ -57,6 +57,7 @@ class Settings(ExposureSettings, HazardSettings, ConsequenceSettings, ArchetypeS
 
     format_version: int = SETTINGS_VERSION
     title: str | None = None
+    language: str = "en"  # of the pages
     invented: bool = False  # every page then says that the data is not real
     currency: str = Field("EUR", max_length=20)
     country: SeismicCodes | str | None = None

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import AnalysisError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Assumption, Note
 from seisregion.core.schema import Schema
 from seisregion.reliability.first_order import (
@@ -194,19 +195,36 @@ def calibrate_factors(case: PartialFactorCase) -> CalibratedFactors:
     sampled = _sampled_indices(case, case.factors), _sampled_indices(case, factors)
 
     notes = [
-        Note("calibration", f"The {case.hold} factor was held, since only γm·γG and γm·γQ matter."),
-        Note("calibration", "The variables are taken to be independent."),
-        Note("calibration", "The index is for the period that the variable load describes."),
+        Note(
+            "calibration",
+            Message(
+                "The {held} factor was held, since only γm·γG and γm·γQ matter.",
+                held=case.hold,
+            ),
+        ),
+        Note("calibration", Message("The variables are taken to be independent.")),
+        Note(
+            "calibration", Message("The index is for the period that the variable load describes.")
+        ),
     ]
     gap = np.abs(np.concatenate(sampled) - indices_of(before + after)).max()
     if gap > _SAMPLING_DISAGREES:
-        text = f"Importance sampling differs from FORM by up to {gap:.2f} in the index."
+        text = Message(
+            "Importance sampling differs from FORM by up to {gap:.2f} in the index.", gap=gap
+        )
         notes.append(Note("calibration", text, warning=True))
     if fit.active_mask.any():
-        text = "A factor stopped at its limit ({:g} to {:g}), short of the target."
-        notes.append(Note("calibration", text.format(*FACTOR_RANGE), warning=True))
+        low, high = FACTOR_RANGE
+        text = Message(
+            "A factor stopped at its limit ({low:g} to {high:g}), short of the target.",
+            low=low,
+            high=high,
+        )
+        notes.append(Note("calibration", text, warning=True))
     if len(set(np.compress(root_weights > 0, case.permanent_shares))) < len(free):
-        text = "One design situation can't fix two factors. These are the nearest to the old ones."
+        text = Message(
+            "One design situation can't fix two factors. These are the nearest to the old ones."
+        )
         notes.append(Note("calibration", text, warning=True))
     return CalibratedFactors(factors, before, after, *sampled, tuple(notes))
 

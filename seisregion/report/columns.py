@@ -11,17 +11,21 @@ import numpy as np
 import pyarrow as pa
 
 from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.messages import Message
 from seisregion.regional.summary import RunSummary
 from seisregion.report import scales, wording
+from seisregion.report.language import tr
 
 Rows: TypeAlias = pa.Table | pa.RecordBatch
 
-INVENTED = "The inputs are invented. These figures describe no real place."
-SCREENING = (
+INVENTED = Message("The inputs are invented. These figures describe no real place.")
+SCREENING = Message(
     "These results screen a building stock. Each building is matched to typical buildings of its "
     "kind, so they do not replace an engineer's assessment of it."
 )
-BLOCKS = "An outline that may be a whole block is ranked by one building's share of its deaths."
+BLOCKS = Message(
+    "An outline that may be a whole block is ranked by one building's share of its deaths."
+)
 
 Key = TypeVar("Key", bound=Hashable)
 Totals = dict[str, float]
@@ -66,7 +70,7 @@ def known_values(rows: Rows, name: str) -> tuple[Ints, list[str]]:
 def known_label(word: str) -> str:
     """What to call one of `known_values`."""
     if word in scales.MATERIAL_COLOURS:
-        return f"{wording.label(word)}, kind not given"
+        return tr("{material}, kind not given", material=wording.label(word))
     return wording.label(word) if word else scales.NOT_GIVEN
 
 
@@ -88,12 +92,17 @@ def ranking_caveat(summary: RunSummary) -> str | None:
     if counts.get("system", 0) <= half or summary["settings"].get("fragility"):
         return None
     if counts.get("year", 0) <= half:
-        return "Most structures were inferred, not read, so the order of single buildings is rough."
-    told = [name for name in ("storeys", "use") if counts.get(name, 0) <= half]
-    basis = wording.listed(["footprints" if "irregular_plan" in counts else "locations", *told])
-    return (
-        f"This ranking rests on {basis} alone: most buildings have no structure or age in the "
-        "data. Use it to plan a survey, not to choose buildings."
+        return tr(
+            "Most structures were inferred, not read, so the order of single buildings is rough."
+        )
+    told = [wording.label(n).lower() for n in ("storeys", "use") if counts.get(n, 0) <= half]
+    basis = wording.listed(
+        [tr("footprints") if "irregular_plan" in counts else tr("locations"), *told]
+    )
+    return tr(
+        "This ranking rests on {basis} alone: most buildings have no structure or age in the "
+        "data. Use it to plan a survey, not to choose buildings.",
+        basis=basis,
     )
 
 
@@ -102,10 +111,16 @@ def band_verdict(summary: RunSummary) -> str | None:
     if summary["kind"] != "assessment" or "bands" not in summary:
         return None
     urgent, high = (wording.counted(summary["bands"][n], "building") for n in ("urgent", "high"))
-    doubt = " Guessed structures may hide more." if ranking_caveat(summary) else ""
+    verdict = tr(
+        "Urgent: {urgent}, where a person's yearly risk of death is over 1 in 10,000. High risk: "
+        "{high}, where it is over 1 in 100,000.",
+        urgent=urgent,
+        high=high,
+    )
     return (
-        f"Urgent: {urgent}, where a person's yearly risk of death is over 1 in 10,000. "
-        f"High risk: {high}, where it is over 1 in 100,000.{doubt}"
+        f"{verdict} {tr('Guessed structures may hide more.')}"
+        if ranking_caveat(summary)
+        else verdict
     )
 
 
@@ -124,7 +139,7 @@ class RunColumns:
 
 RUN_COLUMNS = {
     "assessment": RunColumns(
-        title="Earthquake risk",
+        title=Message("Earthquake risk"),
         chance="collapse_probability_50y",
         chance_scale=scales.COLLAPSE_IN_50_YEARS,
         deaths_scale=scales.DEATHS_A_YEAR,
@@ -148,7 +163,7 @@ RUN_COLUMNS = {
         ),
     ),
     "scenario": RunColumns(
-        title="Earthquake scenario",
+        title=Message("Earthquake scenario"),
         chance="p_collapse",
         chance_scale=scales.COLLAPSE_IN_SCENARIO,
         deaths_scale=scales.DEATHS_IN_SCENARIO,

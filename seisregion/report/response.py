@@ -3,20 +3,23 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from seisregion.core.messages import Message
 from seisregion.regional.summary import ScenarioSummary
 from seisregion.report import wording
+from seisregion.report.language import tr, translated
 
 Figures = Mapping[str, Any]  # the totals of the town, of a sector, or at a time
 
 FIGURE_NAMES = {
-    "deaths": "deaths",
-    "injured": "injured, in need of a hospital",
-    "homeless": "people to shelter",
-    "collapse": "buildings collapsed",
-    "unusable": "buildings unusable",
-    "debris_t": "tonnes of debris",
+    "deaths": Message("deaths"),
+    "injured": Message("injured"),
+    "homeless": Message("people to shelter"),
+    "collapse": Message("buildings collapsed"),
+    "unusable": Message("buildings unusable"),
+    "debris_t": Message("tonnes of debris"),
 }
-MEDIAN = "Each figure is the median, and its range holds 9 outcomes in 10."
+FULL_NAMES = FIGURE_NAMES | {"injured": Message("injured, in need of a hospital")}
+MEDIAN = Message("Each figure is the median, and its range holds 9 outcomes in 10.")
 
 
 class Alert(NamedTuple):
@@ -34,23 +37,29 @@ def alert(summary: ScenarioSummary) -> Alert:
     collapses = totals["collapse_median"]
 
     def toll(count: int) -> str:
-        words = "any death" if count == 1 else f"{count} deaths or more"
-        return f"The chance of {words} is {wording.chance(chances[str(count)])}."
+        chance = wording.chance(chances[str(count)])
+        if count == 1:
+            return tr("The chance of any death is {chance}.", chance=chance)
+        return tr("The chance of {toll} deaths or more is {chance}.", toll=count, chance=chance)
 
-    fallen = f"About {wording.counted(float(f'{collapses:.2g}'), 'building')} may have collapsed."
-    closed = "Some buildings are likely to be unusable."
+    fallen = tr(
+        "About {count:,.0f} building may have collapsed.",
+        "About {count:,.0f} buildings may have collapsed.",
+        count=float(f"{collapses:.2g}"),
+    )
+    closed = tr("Some buildings are likely to be unusable.")
     reasons = {
-        (4, "Red", "Call for outside help at once"): {
+        (4, tr("Red"), tr("Call for outside help at once")): {
             toll(10): chances["10"] >= 0.5,
             toll(100): chances["100"] >= 0.1,
             fallen: collapses >= 100,
         },
-        (3, "Orange", "Send search and rescue teams"): {
+        (3, tr("Orange"), tr("Send search and rescue teams")): {
             toll(1): chances["1"] >= 0.5,
             toll(10): chances["10"] >= 0.1,
             fallen: collapses >= 5,
         },
-        (2, "Yellow", "Send inspectors, and make shelter ready"): {
+        (2, tr("Yellow"), tr("Send inspectors, and make shelter ready")): {
             toll(1): chances["1"] >= 0.05,
             closed: totals["unusable_median"] >= 1,
         },
@@ -58,15 +67,15 @@ def alert(summary: ScenarioSummary) -> Alert:
     for level, tests in reasons.items():
         if met := [reason for reason, holds in tests.items() if holds]:
             return Alert(*level, " ".join(met))
-    return Alert(1, "Green", "Little damage is expected; check reports", toll(1))
+    return Alert(1, tr("Green"), tr("Little damage is expected; check reports"), toll(1))
 
 
 def span(figures: Figures, name: str) -> str:
     """A figure's 5th and 95th percentiles."""
     low, high = (figures[f"{name}_{end}"] for end in ("low", "high"))
     if name == "loss":
-        return f"{wording.money(low, digits=2)} to {wording.money(high, digits=2)}"
-    return f"{wording.about(low)} to {wording.about(high)}"
+        return wording.from_to(wording.money(low, digits=2), wording.money(high, digits=2))
+    return wording.from_to(wording.about(low), wording.about(high))
 
 
 def median(figures: Figures, name: str) -> str:
@@ -83,7 +92,9 @@ def ranged(figures: Figures, name: str) -> str:
 def death_chances(summary: ScenarioSummary) -> list[tuple[str, str]]:
     """Each toll in words, with the chance of it."""
     chances = summary["chances"]["deaths"].items()
-    return [(f"{int(toll):,} or more", wording.chance(share)) for toll, share in chances]
+    return [
+        (tr("{toll:,} or more", toll=int(toll)), wording.chance(share)) for toll, share in chances
+    ]
 
 
 def sectors(summary: ScenarioSummary) -> list[dict[str, Any]]:
@@ -93,12 +104,12 @@ def sectors(summary: ScenarioSummary) -> list[dict[str, Any]]:
 
 def sector_name(sector: Figures) -> str:
     """With where it lies, for a grid square."""
-    name = sector["district"] or "In no district"
-    return f"{name}, {sector['near']}" if sector.get("near") else name
+    name = sector["district"] or tr("In no district")
+    return f"{name}, {translated(sector['near'])}" if sector.get("near") else name
 
 
 def vital(figures: Figures, name: str) -> str:
     """How many of the known `schools` or `hospitals` are expected to be unusable."""
     if not figures[name]:
         return wording.MISSING
-    return f"{figures[f'{name}_unusable']:,.1f} of {wording.whole(figures[name])}"
+    return tr("{some:,.1f} of {all:,.0f}", some=figures[f"{name}_unusable"], all=figures[name])

@@ -11,11 +11,12 @@ from itertools import pairwise
 import numpy as np
 
 from seisregion.core.arrays import Floats, Ints
+from seisregion.core.messages import Message
 from seisregion.core.vocabulary import STATES
 from seisregion.report import wording
 
 UNASSESSED_COLOUR = "#3d9be0"
-UNASSESSED_LABEL = "Not assessed: risk unknown"
+UNASSESSED_LABEL = Message("Not assessed: risk unknown")
 NEUTRAL = "#b9c2c0"
 HEAT = ("#ecdfa8", "#f8c565", "#f5954a", "#e25c40", "#b72d55", "#751a66", "#2a0f45")
 TEAL = ("#e3efd9", "#b9dfc0", "#83c7b4", "#4ea8ab", "#1f88a8", "#0f66a0", "#08408f")
@@ -43,19 +44,34 @@ def spread(ramp: Sequence[str], count: int) -> tuple[str, ...]:
     return tuple(ramp[round(step)] for step in steps)
 
 
+def _number(edge: float) -> Message:
+    return Message("{number:,g}", number=edge)
+
+
+def _share(edge: float) -> Message:
+    return Message("{number:.0%}", number=edge)
+
+
+def _odds(edge: float) -> Message:
+    return Message("1 in {odds}", odds=_number(round(1 / edge)))
+
+
 def banded(
     title: str,
     breaks: Sequence[float],
-    spell: Callable[[float], str] = "{:,g}".format,
+    spell: Callable[[float], str] = _number,
     ramp: Sequence[str] = HEAT,
     unit: str = "",
 ) -> Scale:
     """A scale whose labels are its ranges."""
     words = [spell(edge) for edge in breaks]
     labels = (
-        f"Up to {words[0]}{unit}",
-        *(f"{low} to {high}{unit}" for low, high in pairwise(words)),
-        f"Over {words[-1]}{unit}",
+        Message("Up to {edge}{unit}", edge=words[0], unit=unit),
+        *(
+            Message("{low} to {high}{unit}", low=low, high=high, unit=unit)
+            for low, high in pairwise(words)
+        ),
+        Message("Over {edge}{unit}", edge=words[-1], unit=unit),
     )
     return Scale(title, tuple(breaks), labels, spread(ramp, len(labels)))
 
@@ -75,91 +91,98 @@ def fitted(
 
 
 COLLAPSE_IN_50_YEARS = banded(
-    "Chance of collapse in 50 years",
+    Message("Chance of collapse in 50 years"),
     [1 / odds for odds in (2000, 200, 50, 20, 10, 4)],
-    wording.one_in,
+    _odds,
 )
 COLLAPSE_IN_SCENARIO = banded(
-    "Chance of collapse in this earthquake",
+    Message("Chance of collapse in this earthquake"),
     [1 / odds for odds in (1000, 100, 20, 10, 4, 2)],
-    wording.one_in,
+    _odds,
 )
 MODERATE_IN_SCENARIO = banded(
-    "Chance of moderate damage or worse", [0.01, 0.05, 0.1, 0.25, 0.5, 0.75], "{:.0%}".format
+    Message("Chance of moderate damage or worse"), [0.01, 0.05, 0.1, 0.25, 0.5, 0.75], _share
 )
-UNUSABLE = replace(MODERATE_IN_SCENARIO, title="Chance that it is unusable")
+UNUSABLE = replace(MODERATE_IN_SCENARIO, title=Message("Chance that it is unusable"))
 INSPECTIONS = Scale(
-    "Inspected, or only forecast",
+    Message("Inspected, or only forecast"),
     tuple(range(7)),
     (
-        "Forecast only",
-        "Forecast: inspect next",
-        "Inspected: no damage",
-        *(f"Inspected: up to grade {grade}" for grade in range(1, 6)),
+        Message("Forecast only"),
+        Message("Forecast: inspect next"),
+        Message("Inspected: no damage"),
+        *(Message("Inspected: up to grade {grade}", grade=grade) for grade in range(1, 6)),
     ),
     ("#c4c9c7", "#00798c", *HEAT[:5], HEAT[6]),
 )
-DEATHS_IN_SCENARIO = banded("Expected deaths", [0.001, 0.01, 0.03, 0.1, 1, 10])
+DEATHS_IN_SCENARIO = banded(Message("Expected deaths"), [0.001, 0.01, 0.03, 0.1, 1, 10])
 _YEARS_TO_A_DEATH = (100_000, 10_000, 3_000, 1_000, 300, 100)
 DEATHS_A_YEAR = Scale(
-    "Expected deaths, on average",
+    Message("Expected deaths, on average"),
     tuple(1 / years for years in _YEARS_TO_A_DEATH),
     (
-        *(f"Up to 1 in {years:,} years" for years in _YEARS_TO_A_DEATH),
-        f"Over 1 in {_YEARS_TO_A_DEATH[-1]} years",
+        *(Message("Up to 1 in {years:,} years", years=years) for years in _YEARS_TO_A_DEATH),
+        Message("Over 1 in {years_to_a_death} years", years_to_a_death=_YEARS_TO_A_DEATH[-1]),
     ),
     HEAT,
 )
 TARGET_RATIO = Scale(
-    "Collapse risk against the target",
+    Message("Collapse risk against the target"),
     (1, 10, 30, 100, 300, 1000),
     (
-        "Meets the target",
-        "Up to 10 times the target",
-        "10 to 30 times",
-        "30 to 100 times",
-        "100 to 300 times",
-        "300 to 1,000 times",
-        "Over 1,000 times",
+        Message("Meets the target"),
+        Message("Up to 10 times the target"),
+        Message("10 to 30 times"),
+        Message("30 to 100 times"),
+        Message("100 to 300 times"),
+        Message("300 to 1,000 times"),
+        Message("Over 1,000 times"),
     ),
     ("#bfe0d6", *HEAT[1:]),
 )
 # From the least risk up, as the other scales.
 RISK_BANDS = {
-    "empty": ("No one inside", "#dfe3e2"),
-    "low": ("Low: up to 1 in a million", "#bfe0d6"),
-    "tolerable": ("Tolerable: up to 1 in 100,000", HEAT[0]),
-    "high": ("High: up to 1 in 10,000", HEAT[2]),
-    "urgent": ("Urgent: over 1 in 10,000", HEAT[5]),
+    "empty": (Message("No one inside"), "#dfe3e2"),
+    "low": (Message("Low: up to 1 in a million"), "#bfe0d6"),
+    "tolerable": (Message("Tolerable: up to 1 in 100,000"), HEAT[0]),
+    "high": (Message("High: up to 1 in 10,000"), HEAT[2]),
+    "urgent": (Message("Urgent: over 1 in 10,000"), HEAT[5]),
 }
 INDIVIDUAL_RISK = Scale(
-    "Yearly risk of death for someone inside",
+    Message("Yearly risk of death for someone inside"),
     tuple(range(len(RISK_BANDS) - 1)),  # of a band's position
     *zip(*RISK_BANDS.values(), strict=True),
 )
-NOT_GIVEN = "Not given"
+NOT_GIVEN = Message("Not given")
 YEAR_BUILT = Scale(
-    "Year built",
+    Message("Year built"),
     (1918, 1945, 1963, 1981, 2007),
-    ("Before 1919", "1919 to 1945", "1946 to 1963", "1964 to 1981", "1982 to 2007", "After 2007"),
+    (
+        Message("Before 1919"),
+        Message("1919 to 1945"),
+        Message("1946 to 1963"),
+        Message("1964 to 1981"),
+        Message("1982 to 2007"),
+        Message("After 2007"),
+    ),
     spread(HEAT, 6)[::-1],
 )
 RANGE_RATIO = Scale(
-    "Range of risk over the types that it may be",
+    Message("Range of risk over the types that it may be"),
     (1.001, 2, 5, 20),
     (
-        "One type fits",
-        "Within a factor of 2",
-        "A factor of 2 to 5",
-        "A factor of 5 to 20",
-        "Over a factor of 20",
+        Message("One type fits"),
+        Message("Within a factor of 2"),
+        Message("A factor of 2 to 5"),
+        Message("A factor of 5 to 20"),
+        Message("Over a factor of 20"),
     ),
     _DOUBT,
 )
 ASSUMED_COUNT = Scale(
-    "Structure, storeys and year",
+    Message("Structure, storeys and year"),
     (0, 1, 2),
-    ("All known", "One assumed", "Two assumed", "All assumed"),
+    (Message("All known"), Message("One assumed"), Message("Two assumed"), Message("All assumed")),
     _DOUBT[:4],
 )
 # Masonry is warm and concrete is cool; within each, lightness tells the systems apart.

@@ -1,34 +1,88 @@
 """Figures in plain words, with no more digits than a risk estimate can bear.
 
-Every function takes None or NaN, and answers with a dash: a missing figure is never a zero.
+They are in the language in force. Every function takes None or NaN, and answers with a dash: a
+missing figure is never a zero.
 """
 
 import math
+import re
 from collections.abc import Iterable
+
+from seisregion.core.messages import Message, all_of
+from seisregion.core.notes import Note
+from seisregion.report.language import language, local, tr, translated
 
 MISSING = "–"
 
 _NAMES = {
-    "rc": "Concrete",
-    "rc_frame": "Concrete frame",
-    "rc_infilled": "Infilled concrete frame",
-    "rc_soft_storey": "Concrete frame, soft storey",
-    "rc_wall": "Concrete walls",
-    "masonry_stone": "Stone masonry",
-    "masonry_brick": "Brick masonry",
-    "masonry_block": "Block masonry",
-    "masonry_confined": "Confined masonry",
-    "system": "Structure",
-    "year": "Year built",
-    "floor_area_m2": "Floor area",
-    "floors": "Type of floors",
-    "soil": "Ground type",
-    "ok": "Assessed",
-    "no_geometry": "No location",
-    "invalid_geometry": "Unusable location",
-    "outside_hazard": "Outside the area of the hazard data",
-    "invalid_hazard": "Unusable hazard data at this place",
-    "no_fragility": "No fragility curve for this class",
+    "rc": Message("Concrete"),
+    "masonry": Message("Masonry"),
+    "rc_frame": Message("Concrete frame"),
+    "rc_infilled": Message("Infilled concrete frame"),
+    "rc_soft_storey": Message("Concrete frame, soft storey"),
+    "rc_wall": Message("Concrete walls"),
+    "masonry_stone": Message("Stone masonry"),
+    "masonry_brick": Message("Brick masonry"),
+    "masonry_block": Message("Block masonry"),
+    "masonry_confined": Message("Confined masonry"),
+    "timber": Message("Timber"),
+    "steel": Message("Steel"),
+    "residential": Message("Residential"),
+    "office": Message("Office"),
+    "school": Message("School"),
+    "university": Message("University"),
+    "hospital": Message("Hospital"),
+    "hotel": Message("Hotel"),
+    "laboratory": Message("Laboratory"),
+    "retail": Message("Retail"),
+    "warehouse": Message("Warehouse"),
+    "industrial": Message("Industrial"),
+    "unoccupied": Message("Unoccupied"),
+    "slight": Message("Slight"),
+    "moderate": Message("Moderate"),
+    "collapse": Message("Collapse"),
+    "near_collapse": Message("Near collapse"),
+    "yes": Message("Yes"),
+    "no": Message("No"),
+    "detached": Message("Detached"),
+    "middle": Message("Middle"),
+    "end": Message("End"),
+    "corner": Message("Corner"),
+    "good": Message("Good"),
+    "fair": Message("Fair"),
+    "poor": Message("Poor"),
+    "flexible": Message("Flexible"),
+    "rigid": Message("Rigid"),
+    "vaults": Message("Vaults"),
+    "night": Message("Night"),
+    "weekday": Message("Weekday"),
+    "weekend": Message("Weekend"),
+    "system": Message("Structure"),
+    "storeys": Message("Storeys"),
+    "year": Message("Year built"),
+    "use": Message("Use"),
+    "floor_area_m2": Message("Floor area"),
+    "floors": Message("Type of floors"),
+    "soil": Message("Ground type"),
+    "archetype": Message("Archetype"),
+    "position": Message("Position"),
+    "irregular_plan": Message("Irregular plan"),
+    "irregular_height": Message("Irregular height"),
+    "short_columns": Message("Short columns"),
+    "condition": Message("Condition"),
+    "ties": Message("Ties"),
+    "residents": Message("Residents"),
+    "ok": Message("Assessed"),
+    "no_geometry": Message("No location"),
+    "invalid_geometry": Message("Unusable location"),
+    "outside_hazard": Message("Outside the area of the hazard data"),
+    "invalid_hazard": Message("Unusable hazard data at this place"),
+    "no_fragility": Message("No fragility curve for this class"),
+}
+_NOUNS = {
+    "building": Message("{count:,.0f} building", "{count:,.0f} buildings", count=1),
+    "row": Message("{count:,.0f} row", "{count:,.0f} rows", count=1),
+    "storey": Message("{count} storey", "{count} storeys", count=1),
 }
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -40,8 +94,13 @@ def label(name: str | None) -> str:
     ('Stone masonry', 'Near collapse', 'Unknown')
     """
     if not name:
-        return "Unknown"
-    return _NAMES.get(name) or name[0].upper() + name[1:].replace("_", " ")
+        return tr("Unknown")
+    return tr(_NAMES[name]) if name in _NAMES else capitalised(name.replace("_", " "))
+
+
+def capitalised(words: str) -> str:
+    """Words that start a line or a cell."""
+    return words[:1].upper() + words[1:]
 
 
 def figure(value: float | None, digits: int = 2) -> str:
@@ -58,7 +117,7 @@ def figure(value: float | None, digits: int = 2) -> str:
     if not -5 < exponent < 15:
         return scientific(value, digits)
     decimals = digits - 1 - exponent
-    return f"{round(value, decimals):,.{max(decimals, 0)}f}"
+    return local(round(value, decimals), f",.{max(decimals, 0)}f")
 
 
 def few(value: float | None) -> str:
@@ -67,7 +126,7 @@ def few(value: float | None) -> str:
     >>> few(3.14), few(4e-6), few(0)
     ('3.1', '<0.01', '0')
     """
-    return "<0.01" if value is not None and 0 < value < 0.01 else figure(value)
+    return f"<{local(0.01, 'g')}" if value is not None and 0 < value < 0.01 else figure(value)
 
 
 def few_range(low: float, high: float) -> str:
@@ -76,7 +135,7 @@ def few_range(low: float, high: float) -> str:
     >>> few_range(0.003, 4321), few_range(12, 150)
     ('0 to 4,300', '12 to 150')
     """
-    return f"{few(0 if low < 0.5 else low)} to {few(high)}"
+    return from_to(few(0 if low < 0.5 else low), few(high))
 
 
 def about(count: float | None) -> str:
@@ -94,12 +153,19 @@ def chance(share: float) -> str:
     >>> chance(0), chance(0.034), chance(1)
     ('under 1%', '3%', 'over 99%')
     """
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+    if share < 0.01:
+        return tr("under {share:.0%}", share=0.01)
+    return tr("over {share:.0%}", share=0.99) if share > 0.99 else local(share, ".0%")
+
+
+def from_to(low: str, high: str) -> str:
+    """A range."""
+    return tr("{low} to {high}", low=low, high=high)
 
 
 def figure_range(low: float, high: float) -> str:
     """The range of a yearly figure."""
-    return f"{figure(low)} to {figure(high)}"
+    return from_to(figure(low), figure(high))
 
 
 def scientific(value: float | None, digits: int = 2) -> str:
@@ -111,6 +177,7 @@ def scientific(value: float | None, digits: int = 2) -> str:
     if value is None or not math.isfinite(value) or value == 0:
         return figure(value)
     mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
+    mantissa = mantissa.replace(".", language().decimal_mark)
     return f"{mantissa} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
@@ -120,16 +187,16 @@ def whole(value: float | None) -> str:
     >>> whole(12345.2)
     '12,345'
     """
-    return MISSING if value is None or not math.isfinite(value) else f"{value:,.0f}"
+    return MISSING if value is None or not math.isfinite(value) else local(value)
 
 
-def counted(count: float, noun: str, plural: str | None = None) -> str:
+def counted(count: float, noun: str) -> str:
     """A count with its noun.
 
-    >>> counted(1, "building"), counted(1200, "person", "people")
-    ('1 building', '1,200 people')
+    >>> counted(1, "building"), counted(1200, "row")
+    ('1 building', '1,200 rows')
     """
-    return f"{whole(count)} {noun if whole(count) == '1' else plural or noun + 's'}"
+    return tr(*_NOUNS[noun].forms, count=count)
 
 
 def percent(share: float | None) -> str:
@@ -141,10 +208,10 @@ def percent(share: float | None) -> str:
     if share is None or not math.isfinite(share):
         return MISSING
     if 0 < share < 0.001:
-        return "under 0.1%"
+        return tr("under {share:.1%}", share=0.001)
     if 0.995 <= share < 1 - 1e-9:
-        return "over 99%"
-    return f"{100 * share:.{1 if 0 < abs(share) < 0.0995 else 0}f}%"
+        return tr("over {share:.0%}", share=0.99)
+    return local(share, ".1%" if 0 < abs(share) < 0.0995 else ".0%")
 
 
 def one_in(probability: float | None) -> str:
@@ -158,8 +225,8 @@ def one_in(probability: float | None) -> str:
     if probability > 0.5:
         return percent(probability)
     if probability < 1e-7:
-        return "under 1 in 10 million"
-    return f"1 in {money(1 / probability, digits=2)}"
+        return tr("under 1 in 10 million")
+    return tr("1 in {odds}", odds=money(1 / probability, digits=2))
 
 
 def chance_in_50_years(annual_rate: float | None) -> str:
@@ -183,14 +250,14 @@ def money(amount: float | None, currency: str = "", digits: int = 3) -> str:
     size, word = next(
         (
             (size, word)
-            for size, word in ((1e9, "billion"), (1e6, "million"))
+            for size, word in ((1e9, tr("billion")), (1e6, tr("million")))
             if abs(rounded) >= size
         ),
         (1, ""),
     )
     number = figure(rounded / size, digits)
-    if "." in number and "×" not in number:
-        number = number.rstrip("0").rstrip(".")
+    if (mark := language().decimal_mark) in number and "×" not in number:
+        number = number.rstrip("0").rstrip(mark)
     return " ".join(part for part in (number, word, currency) if part)
 
 
@@ -200,5 +267,29 @@ def listed(words: Iterable[str]) -> str:
     >>> listed(["year", "use", "soil"])
     'year, use and soil'
     """
-    *others, last = list(words) or [""]
-    return f"{', '.join(others)} and {last}" if others else last
+    return str(translated(all_of(words)))
+
+
+def works_in_words(package: str) -> str:
+    """A package of retrofit work, which libraries and plans store as a list in English.
+
+    >>> works_in_words("wall ties, stiffened floors and grouting")
+    'wall ties, stiffened floors and grouting'
+    """
+    return listed(tr(work) for work in re.split(", | and ", package))
+
+
+def findings(listing: str) -> str:
+    """The results' column of that name.
+
+    >>> findings("short_columns: yes; condition: poor")
+    'Short columns: yes; Condition: poor'
+    """
+    pairs = (each.partition(": ") for each in listing.split("; ") if each)
+    return "; ".join(f"{label(name)}: {label(value).lower()}" for name, _, value in pairs)
+
+
+def note(assumption: Note) -> str:
+    """An assumption, marked if it is one to check."""
+    words = assumption.words
+    return tr("Check: {note}", note=words) if assumption.warning else str(translated(words))

@@ -13,6 +13,7 @@ from seisregion.core.arrays import Floats
 from seisregion.core.code_spectra import eurocode_8_shape
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import AnalysisError, InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.core.schema import Schema, UserPath
 from seisregion.core.threads import map_on_threads
@@ -112,10 +113,10 @@ def _rate_frame(
     return RatedFrame(analysis.period_s, strength, measure, curve.median_g, curve.beta, rate, index)
 
 
-def _design_pga_g(case: CodeCase, place: SiteHazard, soil: str) -> tuple[float, str]:
+def _design_pga_g(case: CodeCase, place: SiteHazard, soil: str) -> tuple[float, Message]:
     """The code's acceleration on rock, and where it comes from."""
     if case.design_pga_g is not None:
-        return case.design_pga_g, "as set"
+        return case.design_pga_g, Message("as set")
     measure = min(place.curves, key=measure_period_s)
     level_g = level_at_rate(place.curves[measure], 1 / DESIGN_RETURN_PERIOD_YEARS)
     pga_g = float(level_g[0]) / eurocode_8_shape(measure_period_s(measure), soil)
@@ -124,8 +125,12 @@ def _design_pga_g(case: CodeCase, place: SiteHazard, soil: str) -> tuple[float, 
             f"{case.hazard[0]} gives no shaking at {DESIGN_RETURN_PERIOD_YEARS} years here, "
             "so there is no design acceleration to calibrate. Check the site, or set design_pga_g."
         )
-    through = "" if measure == PGA else " and the shape of the Eurocode 8 spectrum"
-    return pga_g, f"from the hazard's {DESIGN_RETURN_PERIOD_YEARS}-year {measure}{through}"
+    if measure == PGA:
+        return pga_g, Message("from the hazard's 475-year PGA")
+    return pga_g, Message(
+        "from the hazard's 475-year {measure} and the shape of the Eurocode 8 spectrum",
+        measure=measure,
+    )
 
 
 def _over_usual_soil(soil: str, storeys: int) -> float:
@@ -198,7 +203,9 @@ def calibrate_code(
         except (InputError, AnalysisError) as error:
             if factor == 1:
                 raise
-            text = f"The factor {factor:g} was left out. {error}"
+            text = Message(
+                "The factor {factor:g} was left out. {error}", factor=factor, error=error
+            )
             failures.append(Note("calibration", text, warning=True))
             return None
         rated.update(zip(new, ratings, strict=True))
@@ -211,12 +218,22 @@ def calibrate_code(
     before = next(trial for trial in trials if trial.factor == 1)
     after = min(trials, key=lambda trial: (trial.objective, abs(math.log(trial.factor))))
     texts = (
-        f"The design acceleration is {design_pga_g:.3g} g on rock, {origin}.",
-        f"The ground is of type {soil}{'' if case.soil else ', since none was given (--soil)'}.",
-        "Each frame is a simulated Eurocode 8 design of medium ductility, on a typical plan.",
-        "Collapse comes from oscillator IDA under simulated records: a curve through its 16th "
-        "percentile, with a dispersion of at least 0.4. Model uncertainty is not added.",
-        "Factors were tried in steps of 9 %, and the best of those analysed is given.",
+        Message(
+            "The design acceleration is {design_pga_g:.3g} g on rock, {origin}.",
+            design_pga_g=design_pga_g,
+            origin=origin,
+        ),
+        Message("The ground is of type {soil}.", soil=soil)
+        if case.soil
+        else Message("The ground is of type {soil}, since none was given (--soil).", soil=soil),
+        Message(
+            "Each frame is a simulated Eurocode 8 design of medium ductility, on a typical plan."
+        ),
+        Message(
+            "Collapse comes from oscillator IDA under simulated records: a curve through its 16th "
+            "percentile, with a dispersion of at least 0.4. Model uncertainty is not added."
+        ),
+        Message("Factors were tried in steps of 9 %, and the best of those analysed is given."),
     )
     notes = [*(Note("calibration", text) for text in texts), *failures, *_shortfall(case, after)]
     return CalibratedCode(design_pga_g, before, after, tuple(trials), tuple(notes))
@@ -225,9 +242,13 @@ def calibrate_code(
 def _shortfall(case: CodeCase, best: Trial) -> list[Note]:
     misses = best.indices[case.situation_weights > 0] - case.target_index
     if (misses > 0).all():
-        text = "Every frame is safer than the target: the code's minima and gravity loads govern."
+        text = Message(
+            "Every frame is safer than the target: the code's minima and gravity loads govern."
+        )
     elif (misses < 0).all():
-        text = "No frame reaches the target, even at the best factor. Strength alone won't do it."
+        text = Message(
+            "No frame reaches the target, even at the best factor. Strength alone won't do it."
+        )
     else:
         return []
     return [Note("calibration", text, warning=True)] if np.abs(misses).min() > 0.05 else []

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
+from seisregion.core.messages import Message, all_of
 from seisregion.core.notes import Note
 from seisregion.core.schema import Schema
 from seisregion.io.toml import read_schema
@@ -66,19 +67,24 @@ class Costs(Schema):
     def notes(self) -> tuple[Note, ...]:
         """Which prices are assumptions."""
         assumed = [item for item in ITEMS if self.unit_cost(item) == ASSUMED_UNIT_COSTS[item]]
-        which = "The" if len(assumed) == len(ITEMS) else f"{len(assumed)} of the {len(ITEMS)}"
-        text = (
-            f"{which} unit costs are assumptions: round figures in euros for central Europe in "
-            "about 2020, without tax or rehousing. Put local prices in costs.toml and give it "
-            "with --costs."
+        which = Message("{some} of the {all} unit costs", some=len(assumed), all=len(ITEMS))
+        if len(assumed) == len(ITEMS):
+            which = Message("The unit costs")
+        text = Message(
+            "{which} are assumptions: round figures in euros for central Europe in about 2020, "
+            "without tax or rehousing. Put local prices in costs.toml and give it with --costs.",
+            which=which,
         )
         notes = [Note("costs", text, warning=self.currency != ASSUMED_CURRENCY)] * bool(assumed)
         unset = ["[unit_costs]"] * bool(assumed)
         unset += ["value_of_life"] * (self.value_of_life == Costs().value_of_life)
         if unset and self.currency != ASSUMED_CURRENCY:
-            text = (
-                f"Amounts are labelled {self.currency}, but assumed prices in {ASSUMED_CURRENCY} "
-                f"stand in them unconverted. Set {' and '.join(unset)} in {self.currency}."
+            text = Message(
+                "Amounts are labelled {currency}, but assumed prices in {assumed_currency} stand "
+                "in them unconverted. Set {unset} in {currency}.",
+                currency=self.currency,
+                assumed_currency=ASSUMED_CURRENCY,
+                unset=all_of(unset),
             )
             notes.append(Note("costs", text, warning=True))
         return tuple(notes)
@@ -87,9 +93,11 @@ class Costs(Schema):
         """A warning if the buildings' values are in another currency."""
         if currency == self.currency:
             return ()
-        text = (
-            f"The run's values are in {currency} and the costs in {self.currency}, and they were "
-            f"compared as if the same. Give costs in {currency} with --costs."
+        text = Message(
+            "The run's values are in {currency} and the costs in {currency_2}, and they were "
+            "compared as if the same. Give costs in {currency} with --costs.",
+            currency=currency,
+            currency_2=self.currency,
         )
         return (Note("costs", text, warning=True),)
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from seisregion.core.arrays import Floats, Ints
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, any_of
 from seisregion.core.vocabulary import UNKNOWN, USES
 
 # Φ(−37) is about the least positive double. Holding the index there keeps every table finite.
@@ -22,17 +23,21 @@ COST_TARGET = "iso2394_cost"
 # Figures as collected by Lazar Sinković (2015) and Prestor (2005).
 _LETHALITY = 0.15
 _EN1990_INDEX = (4.2, 4.7, 5.2)
-_JCSS_INDEX = {"costly": (3.1, 3.3, 3.7), "normal": (3.7, 4.2, 4.4), "cheap": (4.2, 4.4, 4.7)}
-_CONSEQUENCES = ("minor", "moderate", "large")
+_JCSS_INDEX = {
+    Message("costly"): (3.1, 3.3, 3.7),
+    Message("normal"): (3.7, 4.2, 4.4),
+    Message("cheap"): (4.2, 4.4, 4.7),
+}
+_CONSEQUENCES = (Message("minor"), Message("moderate"), Message("large"))
 # An assumption, after the examples of EN 1990 and Eurocode 8. Other uses are in the middle.
 _CLASS_OF_USE = {"unoccupied": 0, "warehouse": 0, "school": 2, "university": 2, "hospital": 2}
-_BY_USE = (
+_BY_USE = Message(
     "low for warehouses and unoccupied buildings, high for schools, universities and hospitals"
 )
 
 # Bands for existing buildings, each with the yearly risk of death above which it begins.
 BANDS = {"urgent": 1e-4, "high": 1e-5, "tolerable": 1e-6, "low": 0.0, "empty": math.nan}
-BANDS_SOURCE = (
+BANDS_SOURCE = Message(
     "Bands are of the yearly risk of death for one person who is always inside. Over 1 in 10,000 "
     "is urgent: that is widely held to be intolerable for the public. Over 1 in 100,000 is high: "
     "it is the Dutch limit for existing buildings (NPR 9998). Up to 1 in a million is low, as New "
@@ -88,47 +93,69 @@ class _TargetModel:
     counts_people: bool = False
 
 
-def _fixed_index(description: str, index: float, years: int = 1) -> _TargetModel:
-    span = "a year" if years == 1 else f"{years} years"
+def _fixed_index(source: str, index: float, years: int = 1) -> _TargetModel:
     return _TargetModel(
-        f"{description}: a reliability index of {index} for {span}",
+        Message(
+            "{source}: a reliability index of {index} for a year",
+            "{source}: a reliability index of {index} for {count} years",
+            source=source,
+            index=index,
+            count=years,
+        ),
         lambda people, level: rate_at_index(index, years=years),
     )
 
 
-def _index_by_use(description: str, indices: tuple[float, float, float]) -> _TargetModel:
+def _index_by_use(source: str, indices: tuple[float, float, float]) -> _TargetModel:
     return _TargetModel(
-        "{}: a reliability index of {}, {} or {} for a year, ".format(description, *indices)
-        + f"by the consequences of collapse ({_BY_USE})",
+        Message(
+            "{source}: a reliability index of {indices} for a year, by the consequences of "
+            "collapse ({uses})",
+            source=source,
+            indices=any_of(indices),
+            uses=_BY_USE,
+        ),
         lambda people, level: rate_at_index(indices)[level],
     )
 
 
 def _iso_people(constant: float) -> _TargetModel:
     return _TargetModel(
-        f"ISO 2394, for people: the lesser of 1e-6/{_LETHALITY} and {constant}/N²",
+        Message(
+            "ISO 2394, for people: the lesser of 1e-6/{lethality} and {constant}/N²",
+            lethality=_LETHALITY,
+            constant=constant,
+        ),
         lambda people, level: np.minimum(1e-6 / _LETHALITY, constant / people**2),
         counts_people=True,
     )
 
 
 _MODELS = {
-    "default": _TargetModel("the default: 1e-5 a year", lambda people, level: DEFAULT_TARGET_RATE),
-    "asce7": _TargetModel("ASCE 7: 2e-4 a year, or 1 % in 50 years", lambda people, level: 2e-4),
+    "default": _TargetModel(
+        Message("the default: 1e-5 a year"), lambda people, level: DEFAULT_TARGET_RATE
+    ),
+    "asce7": _TargetModel(
+        Message("ASCE 7: 2e-4 a year, or 1 % in 50 years"), lambda people, level: 2e-4
+    ),
     "iso2394_people": _iso_people(0.01),
     "iso2394_people_lenient": _iso_people(0.1),
     "iso2394_index": _fixed_index("ISO 2394", 3.8, years=50),
     "en1990": _index_by_use("EN 1990", _EN1990_INDEX),
     **{
-        f"en1990_cc{number}": _fixed_index(f"EN 1990, consequence class {number}", index)
+        f"en1990_cc{number}": _fixed_index(
+            Message("EN 1990, consequence class {number}", number=number), index
+        )
         for number, index in enumerate(_EN1990_INDEX, start=1)
     },
     **{
-        f"jcss_{cost}": _index_by_use(f"JCSS, {cost} safety measures", indices)
+        f"jcss_{cost}": _index_by_use(Message("JCSS, {cost} safety measures", cost=cost), indices)
         for cost, indices in _JCSS_INDEX.items()
     },
     **{
-        f"jcss_{cost}_{size}": _fixed_index(f"JCSS, {cost} safety measures, {size} consequences", i)
+        f"jcss_{cost}_{size}": _fixed_index(
+            Message("JCSS, {cost} safety measures, {size} consequences", cost=cost, size=size), i
+        )
         for cost, indices in _JCSS_INDEX.items()
         for size, i in zip(_CONSEQUENCES, indices, strict=True)
     },
@@ -197,16 +224,22 @@ def target_needs_occupants(target: float | str) -> bool:
     return model is not None and model.counts_people
 
 
-def describe_target(target: float | str) -> str:
+def describe_target(target: float | str) -> Message:
     """A target in words, to follow "The tolerable risk is"."""
     checked = check_target(target, allow_cost=True)
     if not isinstance(checked, str):
-        return f"{checked:.3g} collapses a year"
+        return Message("{checked:.3g} collapses a year", checked=checked)
     if checked == COST_TARGET:
-        return "set by ISO 2394, for cost: the least cost of building and of expected collapses"
+        return Message(
+            "set by ISO 2394, for cost: the least cost of building and of expected collapses"
+        )
     model = _MODELS[checked]
-    people = " a year, with N people at peak (at least 1)" if model.counts_people else ""
-    return f"set by {model.description}{people}"
+    if model.counts_people:
+        return Message(
+            "set by {description} a year, with N people at peak (at least 1)",
+            description=model.description,
+        )
+    return Message("set by {description}", description=model.description)
 
 
 def target_rates(target: float | str, occupants_peak: Floats, use: Ints) -> Floats:

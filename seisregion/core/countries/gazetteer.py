@@ -22,6 +22,7 @@ from seisregion.core.countries.tables import (
     country_of,
     find_country,
 )
+from seisregion.core.messages import Message, clauses
 from seisregion.core.notes import Note
 
 STEPS_A_DEGREE = 1000  # of the coordinates in towns.parquet
@@ -116,28 +117,39 @@ def settle_country(
     counts = countries_at(lon, lat)
     here = max(sorted(counts), key=lambda iso: counts[iso]) if counts else None
     country = find_country(setting, _tables_for(here or ""))
-    whose = "average European ones" if country.iso == EUROPE else f"those of {country.title}"
-    tables = "Code years, zones, building types, people and prices"
+    whose = Message("those of {name:country}", name=country.title)
+    if country.iso == EUROPE:
+        whose = Message("average European ones")
+    text = Message("Code years, zones, building types, people and prices are {whose}.", whose=whose)
     if isinstance(setting, SeismicCodes):
-        tables = "The seismic codes are as set. Building types, people and prices"
-    text = f"{tables} are {whose}"
+        text = Message(
+            "The seismic codes are as set. Building types, people and prices are {whose}.",
+            whose=whose,
+        )
     if setting is not None:
-        notes = [Note("country", f"{text}.")]
+        notes = [Note("country", text)]
     else:
-        where = f"Going by their location, the buildings' country is {_title(here or '')}"
-        text = f"{where}. {text}. --country sets another."
+        text = Message(
+            "Going by their location, the buildings' country is {name:country}. {tables} "
+            "--country sets another.",
+            name=_title(here or ""),
+            tables=text,
+        )
         notes = [Note("country", text, warning=here != country.iso)]
     if here and not _is_european(here):
-        text = (
-            f"These buildings lie outside Europe ({_title(here)}). The archetypes are European, "
+        text = Message(
+            "These buildings lie outside Europe ({here:country}). The archetypes are European, "
             "and may not fit them; nor may the code years and the prices. Local curves can be "
-            "given with --fragility, and local codes as a [country] table in the settings."
+            "given with --fragility, and local codes as a [country] table in the settings.",
+            here=_title(here),
         )
         notes.append(Note(SCOPE, text, warning=True))
     if country.borrowed:
-        text = (
-            f"{country.title} has no table of its own for these, so they were borrowed from "
-            f"elsewhere in Europe: {'; '.join(country.borrowed)}."
+        text = Message(
+            "{title:country} has no table of its own for these, so they were borrowed from "
+            "elsewhere in Europe: {message}.",
+            title=country.title,
+            message=clauses(map(Message, country.borrowed)),
         )
         notes.append(Note("country", text, warning=True))
     return country, here, notes
@@ -148,14 +160,16 @@ def abroad_notes(country: Country, lon: Floats, lat: Floats) -> list[Note]:
     counts = countries_at(lon, lat)
     shares = {iso: count / counts.total() for iso, count in counts.most_common() if iso}
     others = [
-        f"{share:.0%} in {_title(iso)}"
+        Message("{share:.0%} in {name:country}", share=share, name=_title(iso))
         for iso, share in shares.items()
         if share > _NOTABLE_SHARE and _tables_for(iso) != country.iso
     ]
     if not others or country.iso == EUROPE:
         return []
-    text = (
-        f"The tables of {country.title} were used for every building, but of the built area about "
-        f"{', '.join(others[:5])} lies abroad. Assess each country apart, or check --country."
+    text = Message(
+        "The tables of {title:country} were used for every building, but of the built area about "
+        "{others} lies abroad. Assess each country apart, or check --country.",
+        title=country.title,
+        others=others[:5],
     )
     return [Note("country", text, warning=True)]

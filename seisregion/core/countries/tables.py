@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 from seisregion.core.arrays import Floats, Ints
 from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.schema import Schema
 from seisregion.core.vocabulary import ZONES
 
@@ -81,7 +82,7 @@ class Country(SeismicCodes):
         return self.model_copy(update=dict(codes) | {"zone_maps": (), "borrowed": borrowed})
 
 
-_YEARS, _ZONES = "code years", "zones and design forces"
+_YEARS, _ZONES = Message("code years"), Message("zones and design forces")
 
 
 def _plain(name: str) -> str:
@@ -114,8 +115,9 @@ def country_of(iso: str) -> Country:
     borrowed = {
         _YEARS: own.get("borrowed"),
         _ZONES: low < _NEVER and not maps,
-        "building types": "home_types" not in own and iso != "IT",  # Italy's are in shares.toml
-        "floor area for each resident": own.get("area_borrowed"),
+        Message("building types"): "home_types" not in own
+        and iso != "IT",  # Italy's are in shares.toml
+        Message("floor area for each resident"): own.get("area_borrowed"),
     }
     return Country(
         **{key: entry[key] for key in Country.model_fields.keys() & entry.keys() - {"borrowed"}},

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisregion.core.arrays import Flags, Floats
+from seisregion.core.messages import Message, any_of
 from seisregion.core.notes import Note
 from seisregion.exposure.attributes.columns import SETTINGS, get_column
 from seisregion.exposure.attributes.stated import (
@@ -68,11 +69,13 @@ def settle_sense(
             np.median(values[rows] / room_m2[rows]) > _CROWDED * LIKELY_PER_M2[attribute][1]
         )
         if repeats and is_crowded and mapping.matches[attribute].reason != SETTINGS:
-            text = (
-                f"{_named(mapping, attribute)} repeats figures too large for one building, such as "
-                f"{np.median(values[rows]):,.0f}. They look like a town's or a district's totals, "
-                "and were not used. Give a town's with --population; to use them as they are, set "
-                f"columns.{attribute}."
+            text = Message(
+                "{mapping} repeats figures too large for one building, such as {values:,.0f}. "
+                "They look like a town's or a district's totals, and were not used. Give a town's "
+                "with --population; to use them as they are, set columns.{attribute}.",
+                mapping=_named(mapping, attribute),
+                values=np.median(values[rows]),
+                attribute=attribute,
             )
             notes.append(Note(TOPIC, text, warning=True))
             others = {name: match for name, match in mapping.matches.items() if name != attribute}
@@ -82,10 +85,12 @@ def settle_sense(
     usual = float(np.median(stated.value[priced] / size_m2[priced])) if priced.any() else np.nan
     low, high = LIKELY_PER_M2["value"]
     if usual < low or (usual > high and currency in _LIKE_EUROS):
-        text = (
-            f"{_named(mapping, 'value')} comes to {usual:,.3g} for a square metre, which is "
-            "unlikely. It was used as given; check its currency, and that it is not in thousands, "
-            "for one square metre, or for a whole site."
+        text = Message(
+            "{mapping} comes to {usual:,.3g} for a square metre, which is unlikely. It was used "
+            "as given; check its currency, and that it is not in thousands, for one square metre, "
+            "or for a whole site.",
+            mapping=_named(mapping, "value"),
+            usual=usual,
         )
         notes.append(Note(TOPIC, text, warning=True))
     return replace(mapping, usual_value_m2=usual, trims_ids=_are_padded(sample, mapping)), notes
@@ -99,8 +104,8 @@ def _are_padded(sample: pa.Table, mapping: ColumnMapping) -> bool:
     return bool((pc.mean(pc.not_equal(trimmed, exact)).as_py() or 0) >= 0.5)
 
 
-def _named(mapping: ColumnMapping, attribute: str) -> str:
-    return " or ".join(map(repr, mapping.columns(attribute) or [attribute]))
+def _named(mapping: ColumnMapping, attribute: str) -> Message:
+    return any_of(map(repr, mapping.columns(attribute) or [attribute]))
 
 
 def doubts(
@@ -117,31 +122,39 @@ def doubts(
 
     usual_value = mapping.usual_value_m2 * size_m2
     found = {
-        (name, "is more than the floor area can hold"): unlikely(
+        (name, Message("is more than the floor area can hold")): unlikely(
             name, getattr(stated, name), size_m2
         )
         for name in ("occupants", "residents", "dwellings")
     }
     found |= {
-        ("value", "is a hundred times off the layer's usual value for that floor area"): (
+        ("value", Message("is a hundred times off the layer's usual value for that floor area")): (
             (stated.value > _FROM_NEIGHBOURS * usual_value)
             | ((stated.value > 0) & (stated.value < usual_value / _FROM_NEIGHBOURS))
         ),
-        ("floor_area_m2", "is far off the footprint times the storeys"): is_one
+        ("floor_area_m2", Message("is far off the footprint times the storeys")): is_one
         & unlikely("floor_area_m2", stated.floor_area_m2, stated.footprint_m2 * storeys),
-        ("floor_area_m2", f"leaves under {_LEAST_STOREY_M2:g} m² for a storey"): (
-            stated.floor_area_m2 < _LEAST_STOREY_M2 * np.fmax(storeys, 1) * stated.number
-        ),
-        ("footprint_m2", "is ten times off the outline"): is_one
+        (
+            "floor_area_m2",
+            Message(
+                "leaves under {least_storey_m2:g} m² for a storey", least_storey_m2=_LEAST_STOREY_M2
+            ),
+        ): (stated.floor_area_m2 < _LEAST_STOREY_M2 * np.fmax(storeys, 1) * stated.number),
+        ("footprint_m2", Message("is ten times off the outline")): is_one
         & unlikely("footprint_m2", stated.footprint_m2, outline_m2),
-        ("height_m", "doesn't fit the storeys"): (height_m < _STOREY_HEIGHTS_M[0] * storeys)
+        ("height_m", Message("doesn't fit the storeys")): (
+            height_m < _STOREY_HEIGHTS_M[0] * storeys
+        )
         | (height_m > _STOREY_HEIGHTS_M[1] * (storeys + 2)),
     }
     notes = [
         Note(
             TOPIC,
-            f"In some rows, {_named(mapping, attribute)} {fault}. It was used as given; check it "
-            "and its unit.",
+            Message(
+                "In some rows, {mapping} {fault}. It was used as given; check it and its unit.",
+                mapping=_named(mapping, attribute),
+                fault=fault,
+            ),
             int(rows.sum()),
             warning=True,
         )
@@ -151,7 +164,7 @@ def doubts(
     if (ids := mapping.text(table, "id")) is not None and len(
         ids := ids.filter(pc.match_substring(ids, "+"))
     ):
-        text = (
+        text = Message(
             "Some ids look like 3.1E+19: a spreadsheet has rounded them, so they match no "
             "register. Export the layer again, with the ids as text."
         )
@@ -192,8 +205,9 @@ def telling_columns(unused: Iterable[str], sample: pa.Table, mapping: ColumnMapp
         and not re.search(_BESIDE_THE_POINT, fold(name))
         and sample[name].null_count < sample.num_rows
     ]
-    text = (
-        f"These columns were not used, but may hold what the layer lacks: {', '.join(found[:12])}. "
-        "If so, name them under [columns] in the settings."
+    text = Message(
+        "These columns were not used, but may hold what the layer lacks: {found}. If so, name "
+        "them under [columns] in the settings.",
+        found=found[:12],
     )
     return [Note("unused", text, warning=True)] * bool(found)

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisregion.core.arrays import Floats
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import UNKNOWN, USES
 from seisregion.exposure.attributes.columns import (
@@ -34,9 +35,11 @@ from seisregion.io.delimited import find_decimal_mark, parse_numbers
 _SIZES = {"m": 1.0, "ft": FOOT_M, "m2": 1.0, "ft2": FOOT_M**2}
 _SHOWN_UNITS = {"m2": "m²", "ft2": "ft²"}
 _SHOWN_MEANINGS = {
-    "gross": "the gross area of all storeys",
-    "footprint": "the footprint, to be multiplied by the storeys",
-    "net": f"the net area of all storeys, to be multiplied by {NET_TO_GROSS}",
+    "gross": Message("the gross area of all storeys"),
+    "footprint": Message("the footprint, to be multiplied by the storeys"),
+    "net": Message(
+        "the net area of all storeys, to be multiplied by {net_to_gross}", net_to_gross=NET_TO_GROSS
+    ),
 }
 # Assumptions. A typical storey of a home measures 60 to 400 m², or 650 to 4,300 ft².
 _FEET_FROM = 600.0
@@ -64,9 +67,13 @@ def settle_decimal_marks(
                 example = either[0].as_py()
                 is_fraction = _are_fractions(sort, either, text, usual[name] in example)
                 mark = "." if ("." in example) == is_fraction else ","
-                read = f"{parse_numbers(either[:1], mark)[0]:g}"
-                said = (
-                    f"In {name!r}, {example} was read as {read}. If not, drop the thousands' marks."
+                read = parse_numbers(either[:1], mark)[0]
+                said = Message(
+                    "In {name!r}, {example} was read as {read:g}. If not, drop the thousands' "
+                    "marks.",
+                    name=name,
+                    example=example,
+                    read=read,
                 )
                 notes += [Note("values", said, warning=mark != usual[name])] * (kind != "angle")
             marks[name] = mark or usual[name]
@@ -122,17 +129,31 @@ def settle_units(
         per_storey = area / np.where(np.isnan(storeys), 2, storeys) if is_floor_area else area
         found = stated or _guess_unit(area, per_storey, homes, outline_m2, match.usual_area_unit)
         sizes[attribute] = _SIZES[found]
-        said, guessed = f"is in {_SHOWN_UNITS[found]}", not stated and match.usual_area_unit != "m2"
+        said, guessed = (
+            Message("is in {unit}", unit=_SHOWN_UNITS[found]),
+            not stated and match.usual_area_unit != "m2",
+        )
         if is_floor_area:
             meaning = settings.area_meaning or ("net" if match.kind == NET_AREA else "gross")
             if match.kind == UNCLEAR_AREA and not settings.area_meaning:
                 meaning, guessed = _guess_meaning(area * _SIZES[found], storeys, outline_m2), True
-            said += f" and is {_SHOWN_MEANINGS[meaning]}"
+            said = Message(
+                "is in {unit} and is {meaning}",
+                unit=_SHOWN_UNITS[found],
+                meaning=_SHOWN_MEANINGS[meaning],
+            )
         if np.isfinite(area).any() and (guessed or (is_floor_area and meaning == "net")):
-            text = f"It was assumed that {name!r} {said}. If not, set area_unit or area_meaning."
+            text = Message(
+                "It was assumed that {name!r} {said}. If not, set area_unit or area_meaning.",
+                name=name,
+                said=said,
+            )
             notes.append(Note("area", text, warning=guessed))
         elif found == "m2" and homes.mean() > 0.5 and _median(per_storey[homes]) > 2 * _FEET_FROM:
-            text = f"{name!r} is read as m², but is large for homes. Check that it is not in ft²."
+            text = Message(
+                "{name!r} is read as m², but is large for homes. Check that it is not in ft².",
+                name=name,
+            )
             notes.append(Note("area", text, warning=True))
     return replace(mapping, unit_size=sizes, area_meaning=meaning), notes
 
@@ -202,13 +223,15 @@ def _settle_height(
         )
         unit = "ft" if _FEET_PER_STOREY_FROM < per_storey < 2 * _FEET_PER_STOREY_FROM else "m"
         if unit == "ft":
-            text = f"It was assumed that {name!r} is in feet. If not, set height_unit."
+            text = Message(
+                "It was assumed that {name!r} is in feet. If not, set height_unit.", name=name
+            )
             notes.append(Note("storeys", text, warning=True))
     if (
         match.reason not in (SETTINGS, OWN_NAME, FORMAT)
         and _median(height) * _SIZES[unit] > _ELEVATION_FROM_M
     ):
-        text = f"{name!r} looks like a height above sea level, and was not used."
+        text = Message("{name!r} looks like a height above sea level, and was not used.", name=name)
         notes.append(Note("storeys", text, warning=True))
         return others
     return replace(mapping, unit_size={**mapping.unit_size, "height_m": _SIZES[unit]})

@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.exposure.formats.source import (
     GEOMETRY,
@@ -103,7 +104,9 @@ def check_shapefile(
             _require_size(part, max(stated, _HEADER_BYTES))
         shapes = (stated - _HEADER_BYTES) // _INDEX_ENTRY_BYTES
     if ".dbf" not in parts:
-        text = f"{path.name} has no .dbf file beside it, so its attributes are missing."
+        text = Message(
+            "{name} has no .dbf file beside it, so its attributes are missing.", name=path.name
+        )
         return None, (Note("files", text, warning=True),)
 
     with open_file(parts[".dbf"]) as stream:
@@ -176,7 +179,11 @@ def open_gdal(path: Path, request: ReadOptions) -> LayerSource:
             layers = dict(pyogrio.list_layers(path).tolist())
             options["layer"] = choose_layer(layers, request.layer, path)
             if sum(kind is not None for kind in layers.values()) > 1 and not request.layer:
-                text = f"{path.name} holds several layers; {options['layer']!r} was read."
+                text = Message(
+                    "{name} holds several layers; {layer!r} was read.",
+                    name=path.name,
+                    layer=options["layer"],
+                )
                 notes += (Note("files", text, warning=True),)
             info = pyogrio.read_info(path, **options)
     crs = None if "Undefined" in (info["crs"] or "Undefined") else info["crs"]

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.exposure.formats.citygml import open_citygml
 from seisregion.exposure.formats.frames import open_frame, open_parquet, open_parquet_parts
@@ -96,7 +97,13 @@ def _open_folder(folder: Path, request: ReadOptions) -> LayerSource:
     chosen = choose_layer(layers, request.layer, folder)
     source = _open(found[chosen], replace(request, layer=None))
     if len(spatial or layers) > 1 and not request.layer:
-        note = Note("files", f"{folder.name} holds several files; {chosen} was read.", warning=True)
+        note = Note(
+            "files",
+            Message(
+                "{name} holds several files; {chosen} was read.", name=folder.name, chosen=chosen
+            ),
+            warning=True,
+        )
         source = replace(source, notes=(*source.notes, note))
     return source
 

@@ -12,6 +12,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from seisregion.core.arrays import Bounds, Flags, Floats, Ints, group_rows
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import INVALID_GEOMETRY, NO_GEOMETRY, OK
 from seisregion.exposure.attributes.columns import Unmatched, get_column
@@ -175,7 +176,9 @@ def locate(shapes: Shapes, crs: str) -> Locations:
     outline_m2 = true_area_m2(crs, shapes.x, shapes.y, shapes.area)
     vast = outline_m2 > _LARGEST_BUILDING_M2
     outline_m2[vast] = np.nan
-    text = "Outlines of over 50 hectares can't be buildings, and only their centres were used."
+    text = Message(
+        "Outlines of over 50 hectares can't be buildings, and only their centres were used."
+    )
     notes = (*shapes.notes, Note("geometry", text, int(vast.sum()), warning=True))
     return Locations(shapes, lon, lat, outline_m2, status.astype(np.uint8), notes)
 
@@ -203,15 +206,28 @@ def settle_crs(
             )
         if own is None or own.equals(given, ignore_axis_order=True):
             return _spelt(given), False, ()
-        text = f"{name} states its own CRS, {own.name}, which was used instead of {chosen}."
+        text = Message(
+            "{name} states its own CRS, {name_2}, which was used instead of {chosen}.",
+            name=name,
+            name_2=own.name,
+            chosen=chosen,
+        )
         return _spelt(own), False, (Note("crs", text, warning=True),)
     if own is not None:
         return _spelt(own), False, ()
     for vocabulary in () if in_degrees else vocabularies:
         if vocabulary.crs and _in_area_of_use(usual := parse_crs(vocabulary.crs), x, y):
-            text = f"{name} states no CRS; {vocabulary.crs} was assumed ({vocabulary.name})."
+            text = Message(
+                "{name} states no CRS; {crs} was assumed ({name_2}).",
+                name=name,
+                crs=vocabulary.crs,
+                name_2=vocabulary.name,
+            )
             return _spelt(usual), True, (Note("crs", text),)
-    text = f"{name} states no CRS; its coordinates were taken as longitude and latitude (WGS 84)."
+    text = Message(
+        "{name} states no CRS; its coordinates were taken as longitude and latitude (WGS 84).",
+        name=name,
+    )
     return LONLAT, True, (Note("crs", text),)
 
 
@@ -300,5 +316,5 @@ def check_locations(
             f"{_extent(hazard, degrees)}. Choose a hazard that covers them. The layer states no "
             "CRS: if it is in another, give that with --crs."
         )
-    text = "Longitude and latitude look swapped in some rows, which were not assessed."
+    text = Message("Longitude and latitude look swapped in some rows, which were not assessed.")
     return (Note("crs", text, counts["swapped"], warning=True),)

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import INVALID_GEOMETRY, NO_GEOMETRY, OK
 from seisregion.exposure.formats.wkb import measure_plain, points_wkb, value_bytes
@@ -104,17 +105,22 @@ def wkb_shapes(wkb: pa.Array) -> Shapes:
     x[rows[lost]] = y[rows[lost]] = area[rows[lost]] = np.nan
     status[rows] = np.select([empty, lost], [NO_GEOMETRY, INVALID_GEOMETRY], OK)
     notes = (
-        Note("geometry", "Invalid outlines were mended.", int((mended & ~lost).sum())),
+        Note("geometry", Message("Invalid outlines were mended."), int((mended & ~lost).sum())),
         Note(
             "geometry",
-            "Outlines too tangled to mend were replaced by their convex hulls. Draw them again.",
+            Message(
+                "Outlines too tangled to mend were replaced by their convex hulls. Draw them again."
+            ),
             int(tangled.sum()),
             warning=True,
         ),
         Note(
             "geometry",
-            f"Outlines with more than the limit of {MAX_VERTICES:,} vertices were refused. "
-            "Simplify them.",
+            Message(
+                "Outlines with more than the limit of {max_vertices:,} vertices were refused. "
+                "Simplify them.",
+                max_vertices=MAX_VERTICES,
+            ),
             int(too_large.sum()),
             warning=True,
         ),

@@ -12,6 +12,7 @@ import numpy as np
 
 from seisregion.core.arrays import Ints
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.hazard.curves import MAX_LEVELS
 from seisregion.hazard.formats.tables import GriddedTable
@@ -95,9 +96,10 @@ def read_raster_maps(path: Path, metadata: FileMetadata) -> HazardData:
         unit = (metadata.unit or "%g") if name.endswith(".fit") else LOG_G
         metadata = FileMetadata(unit=unit, includes_soil=True).over(metadata)
     elif _OLDER_SHAKEMAP_STEM.fullmatch(name[:-4]) and name[-4:] in (".flt", ".bil"):
-        text = (
-            f"{path.name} states no unit, and was read as g. If it is from a ShakeMap, it is in "
-            'per cent of g: set hazard_unit = "%g" and hazard_includes_soil = true.'
+        text = Message(
+            "{name} states no unit, and was read as g. If it is from a ShakeMap, it is in per "
+            'cent of g: set hazard_unit = "%g" and hazard_includes_soil = true.',
+            name=path.name,
         )
         notes += (Note("hazard", text, warning=True),) * (metadata.unit is None)
     maps = []

@@ -12,6 +12,7 @@ import numpy as np
 
 from seisregion.core.arrays import Floats, Ints
 from seisregion.core.code_spectra import spectral_shape
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import measure_name
 from seisregion.hazard.formats.tables import GriddedTable
@@ -119,9 +120,11 @@ def read_italian_grid(sheet: GriddedTable) -> HazardData | None:
             )
             for period_s in PERIODS_S
         ]
-    text = (
-        f"{table.path.name} was read as the Italian building code's grid, on rock, with ag in "
-        f"{unit}, and interpolated as in its Annex A. Spectral accelerations follow its spectrum."
+    text = Message(
+        "{name} was read as the Italian building code's grid, on rock, with ag in {unit}, and "
+        "interpolated as in its Annex A. Spectral accelerations follow its spectrum.",
+        name=table.path.name,
+        unit=unit,
     )
     return HazardData(maps=tuple(maps), notes=(Note("hazard", text),))
 
@@ -140,8 +143,10 @@ def read_turkish_grid(sheet: GriddedTable) -> HazardData | None:
         for name in sheet.table.names
         if (match := _COLUMN.fullmatch(name.lower()))
     )
-    text = (
-        f"{path.name} was read as the Turkish code's grid, on rock and in {unit}: DD1 to DD4 are "
-        "2,475, 475, 72 and 43 years, Ss is SA(0.2) and S1 is SA(1.0)."
+    text = Message(
+        "{name} was read as the Turkish code's grid, on rock and in {unit}: DD1 to DD4 are 2,475, "
+        "475, 72 and 43 years, Ss is SA(0.2) and S1 is SA(1.0).",
+        name=path.name,
+        unit=unit,
     )
     return HazardData(maps=maps, notes=(Note("hazard", text),)) if maps else None

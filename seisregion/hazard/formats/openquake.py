@@ -10,6 +10,7 @@ import numpy as np
 
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.hazard.curves import MAX_LEVELS
 from seisregion.hazard.formats import named_maps
@@ -71,7 +72,9 @@ def read_curves(sheet: GriddedTable) -> HazardData | None:
             "investigation_time_years in a hazard description."
         )
     curves = tuple(_curves(sheet, measure, each, years) for measure, each in by_measure.items())
-    text = f"OpenQuake hazard curves were read as probabilities in {years:g} year(s)."
+    text = Message(
+        "OpenQuake hazard curves were read as probabilities in {years:g} year(s).", years=years
+    )
     return HazardData(curves=curves, notes=(Note("hazard", text), *notes))
 
 
@@ -117,10 +120,16 @@ def read_usgs_curves(sheet: GriddedTable) -> HazardData | None:
     measure = parse_label(table.path.stem).measure or parse_label(table.path.parent.name).measure
     if len(columns) < 3 or min(columns.values()) >= 1 or measure is None:
         return None
-    cells = f"probabilities in {years:g} year(s)" if years else "yearly rates"
-    text = (
-        f"The columns of {table.path.name} were read as levels, and its cells as {cells}. "
-        "A hazard description can state their unit and investigation_time_years."
+    cells = (
+        Message("probabilities in {years:g} year(s)", years=years)
+        if years
+        else Message("yearly rates")
+    )
+    text = Message(
+        "The columns of {name} were read as levels, and its cells as {cells}. A hazard "
+        "description can state their unit and investigation_time_years.",
+        name=table.path.name,
+        cells=cells,
     )
     is_guess = not years and table.path.stem.lower() not in USGS_STEMS
     curves = (_curves(sheet, measure, columns, years),)
@@ -248,5 +257,8 @@ def _statistic_notes(table: TextTable) -> tuple[Note, ...]:
         )
     if match is None or not match[1].startswith(("quantile", "max")):
         return ()
-    text = f"The hazard is the {match[1]} of a logic tree. Mean risk needs the mean hazard."
+    text = Message(
+        "The hazard is the {match} of a logic tree. Mean risk needs the mean hazard.",
+        match=match[1],
+    )
     return (Note("hazard", text, warning=True),)

@@ -11,6 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.hazard.formats import named_maps, national_grids, openquake, shakemap
 from seisregion.hazard.formats.openquake import without_superseded
@@ -135,7 +136,11 @@ def read_path(path: Path, metadata: FileMetadata) -> HazardData:
             f"{f' (not in {left_out})' if unread else ''}. Name rasters like PGA_475.tif or "
             "SA(0.3)_2475.tif (PGA.tif for one earthquake), or write a hazard description."
         )
-    text = f"These files in {path.name} name no intensity measure and were left out: {left_out}."
+    text = Message(
+        "These files in {name} name no intensity measure and were left out: {left_out}.",
+        name=path.name,
+        left_out=left_out,
+    )
     notes = (Note("hazard", text),) * bool(unread) + superseded_notes(files, best)
     return with_files(join_hazard_data(parts), notes=notes)
 
@@ -143,9 +148,11 @@ def read_path(path: Path, metadata: FileMetadata) -> HazardData:
 def superseded_notes(paths: list[Path], kept: list[Path]) -> tuple[Note, ...]:
     """Say which of an engine's exports were left out."""
     names = [path.name for path in paths if path not in kept]
-    text = (
-        f"{len(names)} export(s) were left out, such as {', '.join(names[:3])}: the mean comes "
-        "before other statistics, and curves before maps."
+    text = Message(
+        "{count} export(s) were left out, such as {names}: the mean comes before other "
+        "statistics, and curves before maps.",
+        count=len(names),
+        names=names[:3],
     )
     return (Note("hazard", text),) * bool(names)
 

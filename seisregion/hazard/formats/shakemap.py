@@ -16,6 +16,7 @@ import numpy as np
 
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.hazard.grids import ArrayLayer, NodeGrid
 from seisregion.hazard.labels import find_unit, parse_label
@@ -44,7 +45,11 @@ def read_grid(path: Path, metadata: FileMetadata) -> HazardData:
         return data
     deviations = _read_file(companion, metadata)
     if deviations.event != data.event:
-        text = f"{companion.name} is of another earthquake than {path.name}, and was left out."
+        text = Message(
+            "{name} is of another earthquake than {name_2}, and was left out.",
+            name=companion.name,
+            name_2=path.name,
+        )
         return with_files(data, notes=(Note("shaking", text, warning=True),))
     covered = {one.measure for one in deviations.maps if one.is_spread}
     own = tuple(one for one in data.maps if not (one.is_spread and one.measure in covered))

@@ -11,6 +11,7 @@ import numpy as np
 
 from seisregion.core.arrays import Floats
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import PGA, measure_period_s
 from seisregion.hazard.formats.shakemap import stated_number
@@ -148,9 +149,10 @@ def _from_list(path: Path, every: Iterable[_Station]) -> Recordings:
     lon, lat, vs30_m_s = np.reshape(places, (-1, 3)).T
     lon[~((np.abs(lon) <= 180) & (np.abs(lat) <= 90))] = np.nan
     level_g = {m: np.array([each.get(m, np.nan) for each in levels]) for m in measures}
-    text = (
-        f"Of {path.name}, the mean of each station's horizontal channels was used. Felt reports, "
-        "and channels that it flags, were left out."
+    text = Message(
+        "Of {name}, the mean of each station's horizontal channels was used. Felt reports, and "
+        "channels that it flags, were left out.",
+        name=path.name,
     )
     ids = [station.id for station in stations]
     return Recordings(path, ids, lon, lat, vs30_m_s, level_g, (Note("stations", text),))

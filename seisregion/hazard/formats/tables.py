@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from seisregion.core.arrays import Floats, Ints
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.hazard.grids import (
     LONLAT,
@@ -177,5 +178,7 @@ def _read_layer(path: Path) -> tuple[Any, tuple[Note, ...]]:
         raise UnrecognisedError(
             f"{path} can't be read as a layer: {error}. Save it again as a GeoPackage."
         ) from error
-    text = f"{path.name} has several layers; the first, {names[0]!r}, was read."
+    text = Message(
+        "{name} has several layers; the first, {names!r}, was read.", name=path.name, names=names[0]
+    )
     return frame, (Note("files", text, warning=True),) if len(names) > 1 else ()

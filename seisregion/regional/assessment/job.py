@@ -11,6 +11,7 @@ from seisregion import consequences, risk
 from seisregion.core.arrays import Bounds, Floats, take_or_nan
 from seisregion.core.countries import Country
 from seisregion.core.curves import HazardCurves
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import (
     DESIGN_RETURN_PERIOD_YEARS,
@@ -236,8 +237,10 @@ def _figure_notes(values: Mapping[str, Floats], mixed: MixRisk, assessed: np.nda
     return [
         Note(
             "loss",
-            "The hazard gives damage so often that a year's repairs would pass the value, and they "
-            "were cut to it. Check the hazard at short return periods.",
+            Message(
+                "The hazard gives damage so often that a year's repairs would pass the value, and "
+                "they were cut to it. Check the hazard at short return periods."
+            ),
             int(
                 (
                     assessed & (values["annual_loss"] >= values["value"]) & (values["value"] > 0)
@@ -247,15 +250,19 @@ def _figure_notes(values: Mapping[str, Floats], mixed: MixRisk, assessed: np.nda
         ),
         Note(
             "hazard",
-            "Over half of the collapse rate comes from beyond the hazard levels given, where the "
-            "curve was extended. Hazard at more return periods would firm it up.",
+            Message(
+                "Over half of the collapse rate comes from beyond the hazard levels given, where "
+                "the curve was extended. Hazard at more return periods would firm it up."
+            ),
             int(extrapolated.sum()),
             warning=True,
         ),
         Note(
             "fragility",
-            "The fragility lacks some damage states. Their rates are empty, and the repair cost "
-            "leaves them out, so it is too low.",
+            Message(
+                "The fragility lacks some damage states. Their rates are empty, and the repair "
+                "cost leaves them out, so it is too low."
+            ),
             int(lacks_states.sum()),
             warning=True,
         ),

@@ -16,6 +16,7 @@ from seisregion.core.arrays import Flags, Floats, Ints
 from seisregion.core.countries import Country
 from seisregion.core.countries.gazetteer import Towns, towns_in
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import USES
 from seisregion.exposure import BuildingLayer, Buildings, LayerScan
@@ -157,22 +158,31 @@ def take_census(counter: Enumerator, parts: Sequence[PartitionCount]) -> Census:
     estimated, given = (np.bincount(zone, each, len(zones)).astype(float) for each in by_zone)
     factors, notes = np.ones(len(zones)), list[Note]()
     was_shared, has_figure = any(part.was_shared for part in parts), True
-    mend = "give --population: a number, a table by district, or a map"
+    mend = Message("To correct that, give --population: a number, a table by district, or a map.")
     if counter.population is not None:
         factors, notes = _shared_out(counter.population, zones, estimated, given)
-        source, mend = counter.population.source, "change --population, or give `residents`"
+        source, mend = (
+            counter.population.source,
+            Message("To correct that, change --population, or give `residents`."),
+        )
     elif was_shared:
-        source = "the population of the earlier results"
+        source = Message("the population of the earlier results")
     else:
         held = np.any([part.holds_centre for part in parts], axis=0) & ~counter.own_densities[HOMES]
         figure = town_figure(counter.towns, held, *np.sum([part.by_town for part in parts], axis=0))
-        source, has_figure = "the floor area of homes", figure is not None
+        source, has_figure = Message("the floor area of homes"), figure is not None
         if figure is not None:
             factors[:] = figure.factor
-            source += f" ({estimated.sum():,.0f}), moved towards {figure.source}"
+            source = Message(
+                "the floor area of homes ({residents:,.0f}), moved towards {source}",
+                residents=estimated.sum(),
+                source=figure.source,
+            )
     if given.any() and not was_shared:
         source = (
-            f"the layer ({given.sum():,.0f}) and from {source}" if estimated.any() else "the layer"
+            Message("the layer ({given:,.0f}) and from {source}", given=given.sum(), source=source)
+            if estimated.any()
+            else Message("the layer")
         )
 
     residents = float(estimated @ factors + given.sum())
@@ -181,12 +191,20 @@ def take_census(counter: Enumerator, parts: Sequence[PartitionCount]) -> Census:
         counter, np.sum([part.at_work for part in parts], axis=0), residents, is_shared
     )
     home_hours = use_schedules(counter.settings)[HOMES]
-    text = f"{residents:,.0f} residents were counted, from {source}."
+    text = Message(
+        "{residents:,.0f} residents were counted, from {source}.",
+        residents=residents,
+        source=source,
+    )
     if has_figure and residents:
         home_hours = _less_those_out(home_hours, work.by_hour / work.pool)
     elif work.by_hour.max() >= 0.5:
-        text += f" Workplaces, schools and shops hold up to {work.by_hour.max():,.0f} people."
-    text += f" To correct that, {mend}."
+        at_work = Message(
+            "Workplaces, schools and shops hold up to {people:,.0f} people.",
+            people=work.by_hour.max(),
+        )
+        text = together(text, at_work)
+    text = together(text, mend)
     return Census(
         enumerator=counter,
         zones=zones,
@@ -213,25 +231,49 @@ def _shared_out(
     rest, homes = counts - given, estimated > 0
     usable = homes & (rest > -0.5)
     factors = np.divide(np.maximum(rest, 0), estimated, np.ones(len(zones)), where=usable)
-    source, by_area = population.source, "They follow from floor area instead."
+    source = population.source
     expected, got = estimated[usable].sum(), rest[usable].sum()
-    amounts = {
-        f"Homes for about {{}} residents lie outside the {population.zones} of {source} that have "
-        f"a figure, or have no location. {by_area}": estimated[np.isnan(counts)].sum(),
-        f"The layer itself gives more residents than {source}, which leaves none for the other "
-        f"homes, of about {{}} people. {by_area}": estimated[homes & (rest <= -0.5)].sum(),
-        f"The residents of the layer's homes differ by {{}} from {source}, and no other home "
-        "can make that up. The layer's were kept.": np.nansum(
-            np.abs(rest[~homes & ((given > 0) | (not population.files))])
+    outside = estimated[np.isnan(counts)].sum()
+    left_none = estimated[homes & (rest <= -0.5)].sum()
+    apart = np.nansum(np.abs(rest[~homes & ((given > 0) | (not population.files))]))
+    emptied = estimated[usable & (rest <= 0)].sum()
+    doubts = [
+        Message(
+            "Homes for about {people:,.0f} residents lie outside the {zones} of {source} that "
+            "have a figure, or have no location. They follow from floor area instead.",
+            people=outside,
+            zones=population.zones,
+            source=source,
         ),
-        f"By {source}, no one lives in homes whose floor area suggests {{}} people, so they show "
-        "no deaths.": estimated[usable & (rest <= 0)].sum(),
-    }
-    texts = [text.replace("{}", f"{n:,.0f}") for text, n in amounts.items() if n >= 0.5]
+        Message(
+            "The layer itself gives more residents than {source}, which leaves none for the other "
+            "homes, of about {people:,.0f} people. They follow from floor area instead.",
+            people=left_none,
+            source=source,
+        ),
+        Message(
+            "The residents of the layer's homes differ by {people:,.0f} from {source}, and no "
+            "other home can make that up. The layer's were kept.",
+            people=apart,
+            source=source,
+        ),
+        Message(
+            "By {source}, no one lives in homes whose floor area suggests {people:,.0f} people, "
+            "so they show no deaths.",
+            people=emptied,
+            source=source,
+        ),
+    ]
+    texts = [text for text in doubts if text.values["people"] >= 0.5]
     if not expected / _PLAUSIBLE_FACTOR <= got <= expected * _PLAUSIBLE_FACTOR:
         texts.append(
-            f"By {source}, {got:,.0f} people live in homes whose floor area suggests "
-            f"{expected:,.0f}. Check that it counts people, and covers the layer's own ground."
+            Message(
+                "By {source}, {got:,.0f} people live in homes whose floor area suggests "
+                "{expected:,.0f}. Check that it counts people, and covers the layer's own ground.",
+                source=source,
+                got=got,
+                expected=expected,
+            )
         )
     return factors, [*population.notes, *notes, *(Note(TOPIC, t, warning=True) for t in texts)]
 
@@ -264,11 +306,13 @@ def _workplaces(
     factor = min(1.0, room / wanted.max()) if wanted.any() and people else 1.0
     notes = []
     if factor < 1:
-        which = "" if is_shared else " in buildings of unknown use"
-        text = (
-            f"People at work, at school and in shops come from the same residents. So those{which} "
-            f"were cut to {factor:.0%} of what floor area gives. Commuters and tourists are left "
-            "out, unless `occupants` are given."
+        which = Message("those") if is_shared else Message("those in buildings of unknown use")
+        text = Message(
+            "People at work, at school and in shops come from the same residents. So {which} were "
+            "cut to {factor:.0%} of what floor area gives. Commuters and tourists are left out, "
+            "unless `occupants` are given.",
+            which=which,
+            factor=factor,
         )
         notes.append(Note(TOPIC, text))
     return _Workplaces(np.where(limited, factor, 1.0), factor * wanted + others, people, notes)

@@ -15,6 +15,7 @@ import pyarrow as pa
 
 from seisregion.core.arrays import Floats, Ints, take_or_nan
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.exposure import BuildingLayer, Buildings
 from seisregion.exposure.attributes.columns import as_text, column_names, get_column
@@ -43,9 +44,9 @@ _M_A_DEGREE = 111_200.0
 class Population:
     """The residents of the whole layer, which is one zone. The other kinds have many."""
 
-    zones: ClassVar[str] = "the layer"
+    zones: ClassVar[Message] = Message("the layer")
 
-    source: str  # in words
+    source: Message  # in words
     counts: Floats  # by zone; NaN where the file has no figure
     files: tuple[Path, ...] = ()
     notes: tuple[Note, ...] = ()
@@ -63,9 +64,13 @@ class Population:
         return take_or_nan(self.counts, zones), notes
 
     def _left_out(self, counts: Floats, named: str = "") -> list[Note]:
-        text = (
-            f"{counts.sum():,.0f} residents of {self.source} were left out, since they live in "
-            f"{self.zones} where the layer has no homes{named}."
+        text = Message(
+            "{counts:,.0f} residents of {source} were left out, since they live in {zones} where "
+            "the layer has no homes{named}.",
+            counts=counts.sum(),
+            source=self.source,
+            zones=self.zones,
+            named=named,
         )
         return [Note(TOPIC, text, warning=True)] * bool(self.files and counts.sum() >= 0.5)
 
@@ -78,7 +83,7 @@ def _plain(name: str) -> str:
 
 @dataclass(frozen=True)
 class _ByDistrict(Population):
-    zones = "districts"
+    zones = Message("districts")
 
     def zone_of(self, buildings: Buildings) -> Ints:
         assert buildings.district is not None
@@ -90,7 +95,7 @@ class _ByDistrict(Population):
 
 @dataclass(frozen=True)
 class _ByPolygon(Population):
-    zones = "polygons"
+    zones = Message("polygons")
     polygons: np.ndarray = field(kw_only=True)
 
     def zone_of(self, buildings: Buildings) -> Ints:
@@ -99,7 +104,7 @@ class _ByPolygon(Population):
 
 @dataclass(frozen=True)
 class _ByCell(Population):
-    zones = "cells"
+    zones = Message("cells")
     band: Band = field(kw_only=True)
     cells_away: int = field(kw_only=True)
 
@@ -139,7 +144,7 @@ class _ByCell(Population):
 def open_population(setting: float | PopulationFile, layer: BuildingLayer) -> Population:
     """Read the population of a layer."""
     if not isinstance(setting, PopulationFile):
-        return Population("the population given", np.array([setting]))
+        return Population(Message("the population given"), np.array([setting]))
     path = setting.path
     if not path.exists():
         raise InputError(
@@ -161,14 +166,21 @@ def open_population(setting: float | PopulationFile, layer: BuildingLayer) -> Po
             f"The column {counted!r} of {path} holds no numbers of people. Under [population] in "
             "the settings, set `residents` to the column that does."
         )
-    words = f"{counted!r} in {path.name}"
-    text = f"Some rows of {path.name} have no number of people in {counted!r}."
+    words = Message("{column!r} in {file}", column=counted, file=path.name)
+    text = Message(
+        "Some rows of {name} have no number of people in {counted!r}.",
+        name=path.name,
+        counted=counted,
+    )
     notes = (*source.notes, Note(TOPIC, text, int(np.isnan(counts).sum()), warning=True))
     names = as_text(get_column(table, named)).fill_null("").to_pylist() if named else []
     if GEOMETRY in table.column_names:
         polygons, kept = polygons_in(table, crs or source.crs, layer.crs)
         if kept.any():
-            text = f"Some rows of {path.name} have no polygon, and their people were left out."
+            text = Message(
+                "Some rows of {name} have no polygon, and their people were left out.",
+                name=path.name,
+            )
             notes += (Note(TOPIC, text, int((~kept).sum()), warning=True),)
             names = [name for name, is_kept in zip(names, kept, strict=False) if is_kept]
             return _ByPolygon(words, counts[kept], source.files, notes, names, polygons=polygons)
@@ -184,7 +196,11 @@ def open_population(setting: float | PopulationFile, layer: BuildingLayer) -> Po
 
 
 def _by_district(
-    words: str, names: list[str], counts: Floats, files: tuple[Path, ...], notes: tuple[Note, ...]
+    words: Message,
+    names: list[str],
+    counts: Floats,
+    files: tuple[Path, ...],
+    notes: tuple[Note, ...],
 ) -> Population:
     _, first, zone = np.unique(
         [_plain(name) for name in names], return_index=True, return_inverse=True
@@ -192,8 +208,10 @@ def _by_district(
     repeated = [names[row][:40] for row, n in Counter(first[zone].tolist()).items() if n > 1]
     if repeated:
         listed = ", ".join(map(repr, repeated[:_LISTED]))
-        text = (
-            f"These districts have several rows in {files[0].name}, which were added up: {listed}."
+        text = Message(
+            "These districts have several rows in {name}, which were added up: {listed}.",
+            name=files[0].name,
+            listed=listed,
         )
         notes += (Note(TOPIC, text, warning=True),)
     return _ByDistrict(
@@ -264,8 +282,17 @@ def _read_raster(path: Path, crs: str | None, latitude: float) -> Population:
     unit_m2 = _M_A_DEGREE**2 * np.cos(np.radians(latitude)) if in_degrees else 1.0
     cells_away = min(int(_REACH_M / np.sqrt(abs(a * e - b * d) * unit_m2)), _MOST_CELLS_AWAY)
     note = Note(
-        TOPIC, f"Each cell of {path.name} is taken to count its residents, not their density."
+        TOPIC,
+        Message(
+            "Each cell of {name} is taken to count its residents, not their density.",
+            name=path.name,
+        ),
     )
     return _ByCell(
-        path.name, np.empty(0), (path,), (*raster.notes, note), band=band, cells_away=cells_away
+        Message("{file}", file=path.name),
+        np.empty(0),
+        (path,),
+        (*raster.notes, note),
+        band=band,
+        cells_away=cells_away,
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from seisregion.core.arrays import Flags, Floats, Ints, group_rows
 from seisregion.core.countries.gazetteer import KM_A_DEGREE, Towns
+from seisregion.core.messages import Message
 
 REACH_KM = 30.0
 _CENTRE_KM = 0.6
@@ -58,7 +59,7 @@ class TownFigure:
     """A factor on the residents that floor area gives, and its source in words."""
 
     factor: float
-    source: str
+    source: Message
 
 
 def town_figure(towns: Towns, held: Flags, estimated: Floats, given: Floats) -> TownFigure | None:
@@ -85,8 +86,18 @@ def town_figure(towns: Towns, held: Flags, estimated: Floats, given: Floats) -> 
         return None
     largest = towns.name[int(np.argmax(towns.population * held))]
     more = int(held.sum()) - 1
-    others = f" and {more:,} more place{'s' * (more > 1)}" * bool(more)
-    source = "Italy's list of municipalities" if is_census else "GeoNames"
-    return TownFigure(
-        float(factor), f"the {population:,.0f} people of {largest}{others} in {source}"
+    if more:
+        largest = Message(
+            "{town} and {count:,} more place",
+            "{town} and {count:,} more places",
+            town=largest,
+            count=more,
+        )
+    source = Message("Italy's list of municipalities") if is_census else "GeoNames"
+    words = Message(
+        "the {people:,.0f} people of {town} in {source}",
+        people=population,
+        town=largest,
+        source=source,
     )
+    return TownFigure(float(factor), words)

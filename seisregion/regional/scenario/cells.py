@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from seisregion.core.arrays import Floats, Ints, group_rows
 from seisregion.core.countries.gazetteer import KM_A_DEGREE, towns_in
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.exposure import Buildings
 from seisregion.hazard.grids import azimuth_degrees, distance_km
@@ -25,7 +26,16 @@ _MOST_CELLS, _MOST_SQUARES = 1500, 40
 _LEAST_SQUARE_STEPS = 2
 _ROW_BITS = 20
 _TOWN_REACH_KM = 30.0
-_DIRECTIONS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+DIRECTIONS = (
+    Message("N"),
+    Message("NE"),
+    Message("E"),
+    Message("SE"),
+    Message("S"),
+    Message("SW"),
+    Message("W"),
+    Message("NW"),
+)
 
 
 class Occupied(NamedTuple):
@@ -119,7 +129,10 @@ def find_cells(parts: Sequence[Occupied], latitude: float) -> tuple[Cells, list[
     weight = np.bincount(cell, count).astype(float)
     districts, notes = sorted({name for part in parts for name in part.districts}), []
     if len(districts) > MOST_DISTRICTS:
-        text = f"There are over {MOST_DISTRICTS:,} districts, so grid squares were summed instead."
+        text = Message(
+            "There are over {most_districts:,} districts, so grid squares were summed instead.",
+            most_districts=MOST_DISTRICTS,
+        )
         districts, notes = [], [Note("districts", text, warning=True)]
     square, squares = np.zeros(len(lon), int), list[dict[str, Any]]()
     if len({*districts} - {NO_DISTRICT}) < 2 and len(lon):
@@ -161,8 +174,10 @@ def _described(
         if len(km) and km.min() <= _TOWN_REACH_KM:
             town = int(km.argmin())
             turn = azimuth_degrees(lon, lat, towns.lon[town], towns.lat[town])[index] / 360
-            way = _DIRECTIONS[round(turn * len(_DIRECTIONS)) % len(_DIRECTIONS)]
-            near = f"{km[town]:.1f} km {way} of " * bool(km[town] >= 0.5) + towns.name[town]
+            way = DIRECTIONS[round(turn * len(DIRECTIONS)) % len(DIRECTIONS)]
+            near = towns.name[town]
+            if km[town] >= 0.5:
+                near = Message("{km:.1f} km {way} of {town}", km=km[town], way=way, town=near)
         first, last = divmod(int(across[index]), 26)
         place = np.round([lon[index], lat[index], *edges[:, index]], 6).tolist()
         squares.append(

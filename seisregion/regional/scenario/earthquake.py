@@ -9,6 +9,7 @@ import numpy as np
 from seisregion import ground_motion
 from seisregion.core.arrays import Bounds, Floats, Ints, group_rows
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note, merge_notes
 from seisregion.core.vocabulary import NO_GEOMETRY, OK, OUTSIDE_HAZARD, SOILS, UNKNOWN, measure_name
 from seisregion.ground_motion.models import (
@@ -23,10 +24,16 @@ from seisregion.hazard import HazardSettings, SiteShaking
 from seisregion.hazard.grids import GeoPoints, azimuth_degrees, distance_km
 from seisregion.hazard.maps import Origin
 from seisregion.hazard.sites import SoilSource, open_soil_source, require_measures
+from seisregion.regional.scenario.cells import DIRECTIONS
 
 GREATEST_DISTANCE_KM = 500.0
 DEFAULT_SOIL = "B"
 
+_FAULTING = {
+    "normal": Message("normal faulting"),
+    "reverse": Message("reverse faulting"),
+    "strike_slip": Message("strike-slip faulting"),
+}
 _DEFAULT_MODELS = ("akkar_bommer_2010", "bindi_2011")  # the first that fits the magnitude
 _PERIODS_A_SECOND = 20
 # Buildings share a site within these steps, which move the shaking by a few tenths of a per cent.
@@ -49,9 +56,16 @@ class Earthquake:
     @property
     def event(self) -> Origin:
         lon, lat = self.epicentre
-        place = f"{abs(lon):g}° {'WE'[lon >= 0]}, {abs(lat):g}° {'SN'[lat >= 0]}"
-        faulting = f", {self.mechanism.replace('_', '-')} faulting"
-        words = f"M {self.magnitude:.1f} at {place}{faulting * (self.mechanism != 'unknown')}"
+        words = Message(
+            "M {magnitude:.1f} at {lon:g}° {east}, {lat:g}° {north}",
+            magnitude=self.magnitude,
+            lon=abs(lon),
+            east=DIRECTIONS[2 if lon >= 0 else 6],
+            lat=abs(lat),
+            north=DIRECTIONS[0 if lat >= 0 else 4],
+        )
+        if self.mechanism != "unknown":
+            words = Message("{words}", words=[words, _FAULTING[self.mechanism]])
         return Origin(words, None, self.magnitude, self.epicentre)
 
     @property
@@ -76,17 +90,32 @@ class Earthquake:
     @property
     def notes(self) -> tuple[Note, ...]:
         strike = self.rupture.strike_degrees
-        lie = "any strike (give --strike)" if strike is None else f"a strike of {strike:g}°"
-        spread = "The spread is the model's, with that of the distance added."
+        lie = (
+            Message("any strike (give --strike)")
+            if strike is None
+            else Message("a strike of {strike:g}°", strike=strike)
+        )
+        spread = Message("The spread is the model's, with that of the distance added.")
         if self.stated_spread is not None:
-            spread = f"The standard deviation of ln(shaking) is {self.stated_spread:g}, as stated."
+            spread = Message(
+                "The standard deviation of ln(shaking) is {stated_spread:g}, as stated.",
+                stated_spread=self.stated_spread,
+            )
         texts = (
-            f"Shaking follows {find_model(self.model).title}, which is for shallow crustal "
-            "earthquakes and takes no account of depth, basins or directivity. A ShakeMap, which "
-            f"rests on recordings, is better. {spread}",
-            f"The rupture is about {self.rupture.length_km:.2g} km long (Wells and Coppersmith), "
-            f"with the epicentre anywhere above it and {lie}. Distances are to the rupture, "
-            "averaged over these positions.",
+            Message(
+                "Shaking follows {title}, which is for shallow crustal earthquakes and takes no "
+                "account of depth, basins or directivity. A ShakeMap, which rests on recordings, "
+                "is better. {spread}",
+                title=find_model(self.model).title,
+                spread=spread,
+            ),
+            Message(
+                "The rupture is about {length_km:.2g} km long (Wells and Coppersmith), with the "
+                "epicentre anywhere above it and {lie}. Distances are to the rupture, averaged "
+                "over these positions.",
+                length_km=self.rupture.length_km,
+                lie=lie,
+            ),
         )
         return (
             *(Note("shaking", text) for text in texts),
@@ -148,13 +177,22 @@ class Earthquake:
     def _site_notes(self, km: Floats, status: Ints, soil_assumed: int) -> tuple[Note, ...]:
         model = find_model(self.model)
         counts = {
-            f"The soil is not known, and ground type {SOILS[self.ground.default]} was assumed. "
-            "Give a soil or vs30 column, or a soil_map.": soil_assumed,
-            f"The building lies beyond the {model.greatest_distance_km:g} km to which the "
-            "ground-motion model was fitted.": int((km > model.greatest_distance_km).sum()),
-            f"The building lies over {GREATEST_DISTANCE_KM:g} km from the epicentre, and has no "
-            "result. Check that longitude and latitude are not swapped, in the epicentre or in "
-            "the layer.": int((status == OUTSIDE_HAZARD).sum()),
+            Message(
+                "The soil is not known, and ground type {soils} was assumed. Give a soil or vs30 "
+                "column, or a soil_map.",
+                soils=SOILS[self.ground.default],
+            ): soil_assumed,
+            Message(
+                "The building lies beyond the {greatest_distance_km:g} km to which the "
+                "ground-motion model was fitted.",
+                greatest_distance_km=model.greatest_distance_km,
+            ): int((km > model.greatest_distance_km).sum()),
+            Message(
+                "The building lies over {greatest_distance_km:g} km from the epicentre, and has "
+                "no result. Check that longitude and latitude are not swapped, in the epicentre "
+                "or in the layer.",
+                greatest_distance_km=GREATEST_DISTANCE_KM,
+            ): int((status == OUTSIDE_HAZARD).sum()),
         }
         return merge_notes(Note("hazard", text, n, warning=True) for text, n in counts.items())
 

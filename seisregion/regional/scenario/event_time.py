@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note
 
 # In March, which is term time and has no holidays. Only the hour, weekday and month count.
@@ -25,38 +26,51 @@ class EventTime:
     note: Note
 
 
-def describe_time(when: datetime) -> str:
+def describe_time(when: datetime) -> Message:
     """A time in the words that matter for who is indoors.
 
     >>> describe_time(TYPICAL_TIMES["weekend"])
     '15:00 on a Saturday in March'
     """
-    return f"{when:%H:%M on a %A in %B}"
+    return Message(
+        "{hour} on a {day:weekday} in {day:month}", hour=f"{when:%H:%M}", day=when.date()
+    )
 
 
 def read_event_time(
     time: datetime | str | None, of_file: datetime | None, place: tuple[float, float]
 ) -> EventTime:
     """The user's time, or else the file's. One in UTC is moved to the place's own time zone."""
-    times = "; ".join(f"{name} is {describe_time(t)}" for name, t in TYPICAL_TIMES.items())
-    typical, beside = TYPICAL_TIMES, f" Three times stand beside that: {times}."
+    typical = TYPICAL_TIMES
+    beside: Message | None = Message(
+        "Three times stand beside that: night is {night}; weekday is {weekday}; weekend is "
+        "{weekend}.",
+        **{name: describe_time(each) for name, each in typical.items()},
+    )
     if time is not None:
         when = time if isinstance(time, datetime) else _parse(str(time))
-        typical, beside, whose = {}, "", "The time in UTC"
+        typical, beside, whose = {}, None, Message("The time in UTC")
     elif of_file is not None:
-        when, whose = of_file, "The ShakeMap's time"
+        when, whose = of_file, Message("The ShakeMap's time")
     else:
-        text = "No time was given, so deaths and injuries are for a random time of the year."
-        return EventTime(None, typical, Note("time", text + beside))
-    moved = ""
+        text = Message(
+            "No time was given, so deaths and injuries are for a random time of the year."
+        )
+        return EventTime(None, typical, Note("time", together(text, beside)))
+    moved = None
     if when is of_file or when.utcoffset() == timedelta(0):
         from tzfpy import get_tz
 
         zone = get_tz(*place) or "UTC"
-        when, moved = when.astimezone(ZoneInfo(zone)), f"{whose} was moved to the zone {zone}. "
+        when, moved = (
+            when.astimezone(ZoneInfo(zone)),
+            Message("{whose} was moved to the zone {zone}.", whose=whose, zone=zone),
+        )
     when = when.replace(tzinfo=None)
-    text = f"People are counted at {describe_time(when)}, local time, and not on a holiday."
-    return EventTime(when, typical, Note("time", moved + text + beside))
+    text = Message(
+        "People are counted at {when}, local time, and not on a holiday.", when=describe_time(when)
+    )
+    return EventTime(when, typical, Note("time", together(moved, text, beside)))
 
 
 def _parse(text: str) -> datetime:

@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 
 from seisregion.core.arrays import Flags, Floats, Ints, expand_ranges
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note
 from seisregion.exposure import BuildingLayer, Buildings
 from seisregion.exposure.taxonomy.vocabulary import fold
@@ -120,7 +121,11 @@ def read_inspections(path: Path, own: Mapping[str, int | str], layer: BuildingLa
         points[by_place] = unit_vectors(*sheet.lonlat(layer.crs))[by_place]
     if len(lost := np.flatnonzero(tells & by_place & np.isnan(points.sum(axis=1)))):
         raise InputError(f"{table.place(lost[0])}: there is no id and no location. Give either.")
-    text = f"Some rows of {path.name} give no damage in {graded!r}, and count as not inspected."
+    text = Message(
+        "Some rows of {name} give no damage in {graded!r}, and count as not inspected.",
+        name=path.name,
+        graded=graded,
+    )
     notes = (*table.notes, Note(TOPIC, text, int((~tells).sum()), warning=True))
     kept = table.row_numbers[tells], ids.filter(pa.array(tells)), points[tells], found[tells]
     return Inspections(path, *kept, notes)
@@ -248,13 +253,17 @@ def settle_matches(
         members.take(chosen),
     )
     counts = {
-        "Some buildings have inspections that differ, and the worst was taken.": len(
+        Message("Some buildings have inspections that differ, and the worst was taken."): len(
             {*every.row[order[differs]]}
         ),
-        "Some inspected buildings have no result, for lack of shaking or of a curve, so their "
-        "inspections were not used.": int((is_worst & (sizes[order] == 0)).sum()),
-        "Some inspected rows stand for many buildings. Each inspection counts for one of them, and "
-        "the row stays a forecast.": int((is_worst & is_group).sum()),
+        Message(
+            "Some inspected buildings have no result, for lack of shaking or of a curve, so their "
+            "inspections were not used."
+        ): int((is_worst & (sizes[order] == 0)).sum()),
+        Message(
+            "Some inspected rows stand for many buildings. Each inspection counts for one of "
+            "them, and the row stays a forecast."
+        ): int((is_worst & is_group).sum()),
     }
     notes += [Note(TOPIC, text, count, warning=True) for text, count in counts.items()]
     return Inspected(every.row[fixed], found[fixed]), seen, [_summary(inspections, seen), *notes]
@@ -268,13 +277,32 @@ def grade_words(least: int, greatest: int) -> str:
 def _summary(inspections: Inspections, seen: Observations) -> Note:
     name, count = inspections.path.name, len(seen.least)
     if not count:
-        return Note(TOPIC, f"{name} has no usable inspection, so all is a forecast.", warning=True)
+        return Note(
+            TOPIC,
+            Message("{name} has no usable inspection, so all is a forecast.", name=name),
+            warning=True,
+        )
     grades = Counter(zip(seen.least.tolist(), seen.greatest.tolist(), strict=True))
-    listed = ", ".join(f"{n:,} at grade {grade_words(*span)}" for span, n in sorted(grades.items()))
-    text = (
-        f"{count:,} inspection{'s' * (count > 1)} of {name} updated the other buildings: {listed}. "
-        "They tell of the places and the kinds of building that were seen. If only damaged "
-        "buildings were reported there, the forecast is too high: list the undamaged ones too."
+    listed = [
+        Message(
+            "{number:,} at grade {grade}",
+            number=n,
+            grade=low if low == high else Message("{low} to {high}", low=low, high=high),
+        )
+        for (low, high), n in sorted(grades.items())
+    ]
+    text = together(
+        Message(
+            "{count:,} inspection of {file} updated the other buildings: {listed}.",
+            "{count:,} inspections of {file} updated the other buildings: {listed}.",
+            count=count,
+            file=name,
+            listed=listed,
+        ),
+        Message(
+            "They tell of the places and the kinds of building that were seen. If only damaged "
+            "buildings were reported there, the forecast is too high: list the undamaged ones too."
+        ),
     )
     return Note(TOPIC, text)
 
@@ -288,11 +316,18 @@ def _unmatched(inspections: Inspections, is_lost: Flags, layer_name: str) -> lis
             "those cells and give the buildings' lon and lat."
         )
     rows = ", ".join(map(str, inspections.row_numbers[is_lost][:_NAMED]))
-    text = f"lie over {_REACH_M:g} m from any building of {layer_name}"
     if is_lost.all() and len(is_lost):
         raise InputError(
-            f"The inspections of {inspections.path} all {text}. Check that longitude and latitude "
-            "are not swapped, and that both files are of the same town."
+            f"The inspections of {inspections.path} all lie over {_REACH_M:g} m from any building "
+            f"of {layer_name}. Check that longitude and latitude are not swapped,"
+            " and that both files are of the same town."
         )
-    text = f"Some inspections of {inspections.path.name} {text}, and were left out: rows {rows}."
+    text = Message(
+        "Some inspections of {name} lie over {reach_m:g} m from any building of {layer_name}, and "
+        "were left out: rows {rows}.",
+        name=inspections.path.name,
+        reach_m=_REACH_M,
+        layer_name=layer_name,
+        rows=rows,
+    )
     return [Note(TOPIC, text, int(is_lost.sum()), warning=True)]

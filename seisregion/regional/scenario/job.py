@@ -12,6 +12,7 @@ import pyarrow as pa
 from seisregion.consequences import expected_share, repair_shares
 from seisregion.core.arrays import Bounds, Flags, Floats, Ints, group_rows, take_or_nan
 from seisregion.core.countries import Country
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import OK, STATES, UNKNOWN, measure_period_s
 from seisregion.exposure import Buildings
@@ -42,7 +43,7 @@ from seisregion.vulnerability.classes import FragilityClasses
 
 _COLUMNS = ("injured", "homeless", "value", "loss")
 _COLUMNS_BY_TIME = ("occupants_present", "deaths", "injured")
-_LACKS_STATES = (
+_LACKS_STATES = Message(
     "The fragility lacks some damage states. Their probabilities are empty, and the unusable, the "
     "injured, the homeless, the debris and the loss leave them out, so these are too low."
 )
@@ -276,7 +277,7 @@ class ScenarioJob:
         event = Event(
             description=origin.description,
             time=when.isoformat(timespec="minutes") if when else None,
-            when=describe_time(when) if when else "a random time of the year",
+            when=describe_time(when) if when else Message("a random time of the year"),
         )
         if origin.magnitude is not None:
             event["magnitude"] = origin.magnitude

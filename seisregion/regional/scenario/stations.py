@@ -8,6 +8,7 @@ import numpy as np
 from seisregion.core.arrays import Flags, Floats, group_rows, take_or_nan
 from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message, first_few, together
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import PGA, UNKNOWN
 from seisregion.hazard import Shaking, SiteShaking
@@ -103,7 +104,9 @@ def condition(
     """Screen the recordings, and condition `measures` on those that pass."""
     name, given = recorded.path.name, list(recorded.level_g)
     unused = Note(
-        TOPIC, f"{name} has no usable recording, so the shaking is as it was.", warning=True
+        TOPIC,
+        Message("{name} has no usable recording, so the shaking is as it was.", name=name),
+        warning=True,
     )
     if not given or not recorded.id:
         return None, [unused]
@@ -119,17 +122,22 @@ def condition(
     residual = np.log(np.where(level_g > 0, level_g, np.nan) / median_g)
     is_odd = _screened(residual, sigma, given, recorded)
     faults = {
-        "lie outside the shaking that was given, or have no location": prior.site < 0,
-        "recorded nothing, and seem to be dead": (level_g <= 0).any(axis=1),
-        "are far off the others and the forecast, as with a dead or mis-scaled channel": is_odd.any(
-            axis=1
-        ),
+        Message("lie outside the shaking that was given, or have no location"): prior.site < 0,
+        Message("recorded nothing, and seem to be dead"): (level_g <= 0).any(axis=1),
+        Message(
+            "are far off the others and the forecast, as with a dead or mis-scaled channel"
+        ): is_odd.any(axis=1),
     }
     notes = [*recorded.notes]
     for fault, rows in faults.items():
         if rows.any():
-            listed = _named(recorded, np.asarray(rows))
-            text = f"Recordings of {name} were screened out, since they {fault}: {listed}."
+            listed = first_few([recorded.id[row][:40] for row in np.flatnonzero(rows)], _NAMED)
+            text = Message(
+                "Recordings of {name} were screened out, since they {fault}: {listed}.",
+                name=name,
+                fault=fault,
+                listed=listed,
+            )
             notes.append(Note(TOPIC, text, warning=True))
     residual[is_odd] = np.nan
     if PGA in given:  # a wrong gain spoils every period
@@ -147,18 +155,23 @@ def condition(
         m: _kriging(m, shaking.between_event_share, points, given, residual[kept] / scale, noise)
         for m in measures
     }
-    text = (
-        f"The shaking was conditioned on {len(kept):,} station{'s' * (len(kept) > 1)} of {name}, "
-        f"the nearest {km[kept].min():.0f} km from the middle of the layer. They recorded "
-        f"{np.exp(np.nanmedian(residual[kept])):.2f} times the forecast. If the shaking is a "
-        "ShakeMap that used these stations, they count twice."
+    text = together(
+        Message(
+            "The shaking was conditioned on {count:,} station of {file}, the nearest {km:.0f} km "
+            "from the middle of the layer.",
+            "The shaking was conditioned on {count:,} stations of {file}, the nearest {km:.0f} km "
+            "from the middle of the layer.",
+            count=len(kept),
+            file=name,
+            km=km[kept].min(),
+        ),
+        Message(
+            "They recorded {ratio:.2f} times the forecast. If the shaking is a ShakeMap that used "
+            "these stations, they count twice.",
+            ratio=np.exp(np.nanmedian(residual[kept])),
+        ),
     )
     return Conditioning(by_measure), [Note(TOPIC, text), *notes]
-
-
-def _named(recorded: Recordings, rows: Flags) -> str:
-    names = [recorded.id[row][:40] for row in np.flatnonzero(rows)[:_NAMED]]
-    return ", ".join(names) + f" and {rows.sum() - _NAMED:,} more" * bool(rows.sum() > _NAMED)
 
 
 def _screened(

@@ -14,13 +14,14 @@ import pyarrow.compute as pc
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.exposure.formats.gdal import URL_SIGNS
 from seisregion.io.csv_writer import as_text
 from seisregion.regional.run_folder import Run
 from seisregion.report import scales
 from seisregion.report.columns import RUN_COLUMNS
-from seisregion.report.pages.rendering import render_page
+from seisregion.report.rendering import render_page
 
 LAYER = "buildings"
 MOST_COLUMNS = 1_990  # SQLite allows 2,000
@@ -43,9 +44,13 @@ def _write(run: Run, path: Path) -> list[Note]:
     fields = [field for field in run.schema if field.name != "geometry"]
     notes = []
     if len(fields) > MOST_COLUMNS:
-        text = (
-            f"A GeoPackage holds {MOST_COLUMNS:,} columns, so {path.name} lacks the last "
-            f"{len(fields) - MOST_COLUMNS:,}. They are in {run.parquet.name}."
+        text = Message(
+            "A GeoPackage holds {most_columns:,} columns, so {name} lacks the last {count:,}. "
+            "They are in {name_2}.",
+            most_columns=MOST_COLUMNS,
+            name=path.name,
+            count=len(fields) - MOST_COLUMNS,
+            name_2=run.parquet.name,
         )
         notes.append(Note("output", text, warning=True))
         fields = fields[:MOST_COLUMNS]
@@ -78,9 +83,10 @@ def _write(run: Run, path: Path) -> list[Note]:
         raise _unwritten(path, "it has no spatial index")
     points = sum(n for header, n in headers.items() if _wkb_type(header)[0] in (1, 1 + _MULTI))
     if 0 < points < headers.total():
-        text = (
-            f"{path.name} mixes points and outlines, which QGIS opens as two layers. Only the "
-            "commoner sort is coloured by risk; the colour of the other means nothing."
+        text = Message(
+            "{name} mixes points and outlines, which QGIS opens as two layers. Only the commoner "
+            "sort is coloured by risk; the colour of the other means nothing.",
+            name=path.name,
         )
         notes.append(Note("output", text))
     _write_style(run, path, geom, points=2 * points > headers.total())

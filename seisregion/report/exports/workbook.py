@@ -11,6 +11,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
+from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note
 from seisregion.core.result_columns import HEADINGS, OWN_SUFFIX, Heading
 from seisregion.core.vocabulary import STATES
@@ -18,6 +19,7 @@ from seisregion.io.csv_writer import as_text
 from seisregion.regional.run_folder import Run
 from seisregion.report import wording
 from seisregion.report.columns import INVENTED, RUN_COLUMNS, SCREENING
+from seisregion.report.language import tr
 
 # Excel's own limits.
 SHEET_ROWS = 1_048_575
@@ -47,25 +49,51 @@ _HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#e8ebe
 def write_workbook(run: Run, path: Path) -> list[Note]:
     """Write every row, in order. The notes say where Excel's limits changed anything."""
     rows = run.summary["rows"]
-    elsewhere = f"{run.parquet.name} has everything."
+    elsewhere = Message("{name} has everything.", name=run.parquet.name)
     if rows > MOST_SHEETS * SHEET_ROWS:
         most = MOST_SHEETS * SHEET_ROWS
-        return [_warning(f"{path.name} was not written, as it holds {most:,} rows. {elsewhere}")]
+        return [
+            _warning(
+                Message(
+                    "{name} was not written, as it holds {most:,} rows. {elsewhere}",
+                    name=path.name,
+                    most=most,
+                    elsewhere=elsewhere,
+                )
+            )
+        ]
     names = [name for name in run.schema.names if name != "geometry"]
     notes = []
     if len(names) > MOST_COLUMNS:
-        notes.append(_warning(f"{path.name} has only {MOST_COLUMNS:,} columns. {elsewhere}"))
+        notes.append(
+            _warning(
+                Message(
+                    "{name} has only {most_columns:,} columns. {elsewhere}",
+                    name=path.name,
+                    most_columns=MOST_COLUMNS,
+                    elsewhere=elsewhere,
+                )
+            )
+        )
         names = names[:MOST_COLUMNS]
     if rows > SHEET_ROWS:
-        text = f"An Excel sheet holds {SHEET_ROWS:,} rows, so {path.name} goes on in more sheets."
+        text = Message(
+            "An Excel sheet holds {sheet_rows:,} rows, so {name} goes on in more sheets.",
+            sheet_rows=SHEET_ROWS,
+            name=path.name,
+        )
         notes.append(_warning(text))
     # Rows wait in files until the workbook is closed; these go even if that fails.
     with TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch:
         book = Workbook(path, {"constant_memory": True, "use_zip64": True, "tmpdir": scratch})
         cut = _write_rows(book, run, names)
         if cut:
-            text = f"In {path.name}, text was cut to {MOST_CHARACTERS:,} characters a cell."
-            notes.append(Note("output", f"{text} {elsewhere}", cut, warning=True))
+            text = Message(
+                "In {name}, text was cut to {most_characters:,} characters a cell.",
+                name=path.name,
+                most_characters=MOST_CHARACTERS,
+            )
+            notes.append(Note("output", together(text, elsewhere), cut, warning=True))
         if run.summary["kind"] == "scenario":
             _write_districts(book, "Districts", run.summary["districts"])
             _write_districts(book, "Grid squares", run.summary.get("grid_squares", []))
@@ -78,7 +106,7 @@ def write_workbook(run: Run, path: Path) -> list[Note]:
     return notes
 
 
-def _warning(text: str) -> Note:
+def _warning(text: Message) -> Note:
     return Note("output", text, warning=True)
 
 
@@ -182,12 +210,13 @@ def _write_districts(book: Workbook, title: str, districts: list[dict[str, Any]]
 
 
 def _write_about(book: Workbook, run: Run, notes: list[Note]) -> None:
-    sheet = _sheet(book, "About", [f"{RUN_COLUMNS[run.kind].title}: {run.summary['title']}"], [130])
+    title = f"{tr(RUN_COLUMNS[run.kind].title)}: {run.summary['title']}"
+    sheet = _sheet(book, "About", [title], [130])
     lines = [
-        *([INVENTED] if run.summary["invented"] else []),
-        SCREENING,
-        "An empty figure is unknown, not zero: the status says why.",
-        *(f"Check: {note}" if note.warning else str(note) for note in (*notes, *run.notes)),
+        *([tr(INVENTED)] if run.summary["invented"] else []),
+        tr(SCREENING),
+        tr("An empty figure is unknown, not zero: the status says why."),
+        *(wording.note(note) for note in (*notes, *run.notes)),
     ]
     wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     for line, text in enumerate(lines, start=1):

@@ -11,8 +11,9 @@ from seisregion.core.arrays import Flags, Floats
 from seisregion.core.countries.gazetteer import SCOPE
 from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.result_columns import HEADINGS, Heading
-from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, STATES
+from seisregion.core.vocabulary import ASSUMABLE, DESIGN_RETURN_PERIOD_YEARS, STATES
 from seisregion.hazard.curves import level_at_rate
 from seisregion.io.csv_writer import as_text
 from seisregion.regional.risk_inputs import read_risk_inputs
@@ -29,6 +30,7 @@ from seisregion.report.columns import (
     numbers,
     ranking_caveat,
 )
+from seisregion.report.language import language, tr, translated
 from seisregion.report.map import selection
 from seisregion.report.map.modes import FEW_ROWS, colour_modes, is_numeric, most_telling
 from seisregion.report.map.packing import FLOAT32_BITS, pack_floats, pack_integers, pack_json
@@ -50,6 +52,17 @@ _OTHER_FIGURES = (
 )
 _FREE_TEXT = ("id", "name")
 _FIXED_WORDS = ("status", "system", "use", "position", "irregular_plan", "risk_band")
+_PHRASES = {
+    "note": tr,
+    "measure": wording.works_in_words,
+    "findings": wording.findings,
+    "observed_grade": lambda grades: grades.replace(" to ", "–"),
+}
+_OF_A_PLAN = {
+    "measure": Heading(Message("Work")),
+    "cost_per_life_saved": Heading(Message("Cost per life saved"), "count"),
+    "benefit_cost_ratio": Heading(Message("Benefit-cost ratio"), "count"),
+}
 _EXACT = ("storeys", "year", "number", "rank")
 # Significant bits and digits of the other figures. A large map keeps fewer, to stay small.
 _FINE, _COARSE, _FULL = (15, 4), (10, 3), (FLOAT32_BITS, 7)
@@ -119,7 +132,7 @@ def map_blocks(
     # Rows of many buildings each are stacked on a few spots, where the worst chance is all alike.
     aggregated = len(rows) > FEW_ROWS and bool(np.nansum(numbers(rows, "number")) > 2 * len(rows))
     if aggregated:
-        modes["deaths"] = replace(modes["deaths"], title="Expected deaths in each group")
+        modes["deaths"] = replace(modes["deaths"], title=tr("Expected deaths in each group"))
     colour_by = colour_by or ("inspections" if "inspections" in modes else None)
     colour_by = colour_by or ("deaths" if aggregated else most_telling(modes))
     if colour_by not in modes:
@@ -133,8 +146,9 @@ def map_blocks(
     for index, name in enumerate(rows.column_names):
         exact = name in _EXACT or name in extra.column_names
         columns[name], blocks[f"column-{index}"] = _column(rows, name, exact)
-    columns[kind.shaking]["heading"] = columns[kind.shaking]["heading"].replace(
-        "Shaking", run.summary["hazard_measure"]
+    measure = run.summary["hazard_measure"]
+    columns[kind.shaking]["heading"] = (
+        f"{measure}, g" if run.event else tr("{measure} once in 475 years, g", measure=measure)
     )
     info = {
         "kind": run.kind,
@@ -155,12 +169,13 @@ def map_blocks(
             {"name": state, "label": wording.label(state), "colour": colour}
             for state, colour in scales.STATE_COLOURS.items()
         ],
+        "names": {name: wording.label(name) for name in ASSUMABLE},
         "curves": drawn_curves(run.fragility, columns["archetype"]["values"]),
         "districts": districts,
         **_forecasts(run, districts["names"]),
         "hazard": chosen.areas.hazard(),
     }
-    return blocks | {"info": pack_json(info | _texts(run, chosen) | options)}
+    return blocks | {"info": pack_json(translated(info | _texts(run, chosen)) | options)}
 
 
 def _forecasts(run: Run, districts: Sequence[str | None]) -> dict[str, Any]:
@@ -169,17 +184,22 @@ def _forecasts(run: Run, districts: Sequence[str | None]) -> dict[str, Any]:
     if summary["kind"] != "scenario" or "chances" not in summary:
         return {"forecast": None, "districtForecasts": None}
     captions = {
-        "deaths": "deaths",
-        "collapse": "collapses",
-        "injured": "injured",
-        "homeless": "to shelter",
-        "unusable": "unusable",
-        "loss": f"{summary['settings']['currency']} in repairs",
+        "deaths": tr("deaths"),
+        "collapse": tr("collapses"),
+        "injured": tr("injured"),
+        "homeless": tr("to shelter"),
+        "unusable": tr("unusable"),
+        "loss": tr("{currency} in repairs", currency=summary["settings"]["currency"]),
     }
 
     def tiles(figures: response.Figures) -> list[list[str]]:
         return [
-            [name, response.median(figures, name), caption, f"range {response.span(figures, name)}"]
+            [
+                name,
+                response.median(figures, name),
+                caption,
+                tr("range {span}", span=response.span(figures, name)),
+            ]
             for name, caption in captions.items()
         ]
 
@@ -199,7 +219,7 @@ def with_plain_types(extra: pa.Table) -> pa.Table:
 
 
 def _column(rows: pa.Table, name: str, exact: bool) -> tuple[dict[str, Any], str]:
-    heading = HEADINGS.get(name) or Heading(wording.label(name), "count")
+    heading = HEADINGS.get(name) or _OF_A_PLAN.get(name) or Heading(wording.label(name), "count")
     column = {"name": name, "heading": heading.text, "style": heading.style}
     if name in _FREE_TEXT:
         return column | {"type": "text"}, pack_json(rows[name].to_pylist())
@@ -207,22 +227,26 @@ def _column(rows: pa.Table, name: str, exact: bool) -> tuple[dict[str, Any], str
         bits, digits = _FULL if exact else _FINE if len(rows) < _COARSE_FROM_ROWS else _COARSE
         return column | {"type": "number", "digits": digits}, pack_floats(numbers(rows, name), bits)
     codes, values = categories(rows, name)
-    labels = [wording.label(value) for value in values] if name in _FIXED_WORDS else None
+    worded = dict.fromkeys(_FIXED_WORDS, wording.label) | _PHRASES
+    labels = [worded[name](value) for value in values] if name in worded else None
     return column | {"type": "category", "values": values, "labels": labels}, pack_integers(codes)
 
 
 def _texts(run: Run, chosen: selection.MapSelection) -> dict[str, Any]:
-    summary = run.summary
-    notices = [INVENTED] if summary["invented"] else []
+    summary = run.worded_summary
+    notices: list[str] = [INVENTED] if summary["invented"] else []
     notices += [note.text for note in run.notes if note.topic == SCOPE]
     if chosen.overview:
         notices.append(_overview_notice(run, len(chosen.rows)))
     unplaced = int((chosen.shapes.ring_count == 0).sum())
     if unplaced:
         notices.append(
-            f"Listed but not drawn, for lack of a location: {wording.counted(unplaced, 'row')}."
+            tr(
+                "Listed but not drawn, for lack of a location: {rows}.",
+                rows=wording.counted(unplaced, "row"),
+            )
         )
-    warnings = [f"Check: {note}" for note in run.notes if note.warning]
+    warnings = [wording.note(note) for note in run.notes if note.warning]
     names = chosen.rows.column_names
     has_blocks = "block_units" in names and bool((numbers(chosen.rows, "block_units") > 1).any())
     people = [summary["people"]["text"]] if "people" in summary else []
@@ -231,7 +255,7 @@ def _texts(run: Run, chosen: selection.MapSelection) -> dict[str, Any]:
     return {
         "kindTitle": RUN_COLUMNS[run.kind].title,
         "title": summary["title"],
-        "subtitle": _subtitle(run.event),
+        "subtitle": _subtitle(summary["event"] if summary["kind"] == "scenario" else None),
         "times": [
             [
                 wording.label(name),
@@ -244,20 +268,25 @@ def _texts(run: Run, chosen: selection.MapSelection) -> dict[str, Any]:
         ],
         "deathFactors": death_factors(summary),
         "notices": notices,
-        "caveat": " ".join(filter(None, [ranking_caveat(summary), BLOCKS * has_blocks])),
+        "caveat": " ".join(filter(None, [ranking_caveat(summary), tr(BLOCKS) * has_blocks])),
         "limits": [
             SCREENING,
             *(n.text for n in run.evidence_notes),
             *people,
             *warnings,
+            *[tr("The text is model-translated from English.")] * (language().code != "en"),
         ],
     }
 
 
 def _subtitle(event: Event | None) -> str:
     if event is None:
-        return "A screening, not an engineer's assessment."
-    return f"{event['description'] or 'The earthquake'}, at {event['when']}."
+        return tr("A screening, not an engineer's assessment.")
+    return tr(
+        "{earthquake}, at {when}.",
+        earthquake=event["description"] or tr("The earthquake"),
+        when=event["when"],
+    )
 
 
 def _overview_notice(run: Run, drawn: int) -> str:
@@ -267,11 +296,21 @@ def _overview_notice(run: Run, drawn: int) -> str:
     span = wording.figure_range(
         *(figure_named(totals, f"{deaths}_{end}") for end in ("low", "high"))
     )
-    return (
-        f"This run is too large to draw whole (over {selection.MOST_ROWS:,} rows or "
-        f"{selection.MOST_VERTICES:,} vertices). The districts count all "
-        f"{wording.whole(totals['buildings'])} buildings, {wording.whole(totals['assessed'])} of "
-        f"them assessed, with {mean} expected deaths{' a year' * (run.kind == 'assessment')} "
-        f"({span}). Only the {drawn:,} top-ranked rows are drawn, listed and "
-        "searched; the others are not safe for being absent."
+    toll = (
+        tr("{mean} expected deaths", mean=mean)
+        if run.event
+        else tr("{mean} expected deaths a year", mean=mean)
+    )
+    return tr(
+        "This run is too large to draw whole (over {rows:,} rows or {vertices:,} vertices). The "
+        "districts count all {buildings:,.0f} buildings, {assessed:,.0f} of them assessed, with "
+        "{toll} ({span}). Only the {drawn:,} top-ranked rows are drawn, listed and searched; the "
+        "others are not safe for being absent.",
+        rows=selection.MOST_ROWS,
+        vertices=selection.MOST_VERTICES,
+        buildings=totals["buildings"],
+        assessed=totals["assessed"],
+        toll=toll,
+        span=span,
+        drawn=drawn,
     )

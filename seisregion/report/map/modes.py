@@ -8,6 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from seisregion.core.arrays import Ints
+from seisregion.core.messages import Message
+from seisregion.core.result_columns import HEADINGS
 from seisregion.report import scales, wording
 from seisregion.report.columns import (
     RunColumns,
@@ -55,25 +57,35 @@ def colour_modes(
     """Every mode that the rows allow, by key. `ranked` counts the whole run's assessed rows."""
     deaths = numbers(rows, kind.sums["deaths"])
     modes = {
-        "collapse": _graded("Chance of collapse", kind.chance_scale, numbers(rows, kind.chance)),
-        "deaths": _graded("Expected deaths", kind.deaths_scale, deaths),
+        "collapse": _graded(
+            Message("Chance of collapse"), kind.chance_scale, numbers(rows, kind.chance)
+        ),
+        "deaths": _graded(Message("Expected deaths"), kind.deaths_scale, deaths),
     }
     if "target_ratio" in rows.column_names:
         ratio = numbers(rows, "target_ratio")
-        modes["target"] = _graded("Ratio to target", scales.TARGET_RATIO, ratio)
+        modes["target"] = _graded(Message("Ratio to target"), scales.TARGET_RATIO, ratio)
     else:
         damage = numbers(rows, "p_moderate")
-        modes["damage"] = _graded("Damage", scales.MODERATE_IN_SCENARIO, damage)
+        modes["damage"] = _graded(Message("Damage"), scales.MODERATE_IN_SCENARIO, damage)
     modes["structure"] = _structure(rows)
     modes["age"] = _graded(
-        "Age", scales.YEAR_BUILT, known_years(rows), worst_last=False, empty=scales.NOT_GIVEN
+        Message("Age"),
+        scales.YEAR_BUILT,
+        known_years(rows),
+        worst_last=False,
+        empty=scales.NOT_GIVEN,
     )
     modes["certainty"] = _certainty(rows)
     modes["priority"] = _chosen(rows) if "priority" in extra else _ranked(rows, ranked)
     if "risk_band" in rows.column_names:
-        modes["band"] = _graded("Risk to life", scales.INDIVIDUAL_RISK, band_positions(rows))
+        modes["band"] = _graded(
+            Message("Risk to life"), scales.INDIVIDUAL_RISK, band_positions(rows)
+        )
     if "p_unusable" in rows.column_names:
-        modes["unusable"] = _graded("Unusable", scales.UNUSABLE, numbers(rows, "p_unusable"))
+        modes["unusable"] = _graded(
+            Message("Unusable"), scales.UNUSABLE, numbers(rows, "p_unusable")
+        )
     if "observed_grade" in rows.column_names:
         modes["inspections"] = _inspections(rows)
     modes |= {name: _extra(rows, name) for name in extra if name not in modes}
@@ -96,7 +108,7 @@ def _graded(
     values: np.ndarray,
     *,
     worst_last: bool = True,
-    empty: str = "Unknown",
+    empty: str = Message("Unknown"),
 ) -> Colouring:
     """A scale's classes, after a first one for assessed rows that have no value."""
     classes = np.where(np.isnan(values), 0, scale.classify(values) + 1)
@@ -116,7 +128,13 @@ def _named(
 
 def _structure(rows: pa.Table) -> Colouring:
     colours = scales.SYSTEM_COLOURS | scales.MATERIAL_COLOURS
-    mode = _named("Structure", "Structure, as given", known_values(rows, "system"), colours, "")
+    mode = _named(
+        Message("Structure"),
+        Message("Structure, as given"),
+        known_values(rows, "system"),
+        colours,
+        "",
+    )
     return replace(mode, labels=[known_label(word) for word in ("", *colours)])
 
 
@@ -128,7 +146,7 @@ def _inspections(rows: pa.Table) -> Colouring:
     is_next = np.zeros(len(rows), bool)
     is_next[np.argsort(-worth, kind="stable")[:_NEXT_INSPECTIONS]] = True
     place = np.where(grade >= 0, grade + 2, is_next & (worth > 0))
-    return _graded("Inspections", scales.INSPECTIONS, place.astype(float))
+    return _graded(Message("Inspections"), scales.INSPECTIONS, place.astype(float))
 
 
 def _certainty(rows: pa.Table) -> Colouring:
@@ -136,11 +154,11 @@ def _certainty(rows: pa.Table) -> Colouring:
         codes, texts = categories(rows, "assumed")
         lists = [{word.strip() for word in text.split(",")} for text in texts]
         counts = np.array([len(words & {"system", "storeys", "year"}) for words in lists], float)
-        return _graded("Certainty", scales.ASSUMED_COUNT, counts[codes], worst_last=False)
+        return _graded(Message("Certainty"), scales.ASSUMED_COUNT, counts[codes], worst_last=False)
     low, high = numbers(rows, "collapse_rate_low"), numbers(rows, "collapse_rate_high")
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.where(high == low, 1, high / low)
-    return _graded("Certainty", scales.RANGE_RATIO, ratio, worst_last=False)
+    return _graded(Message("Certainty"), scales.RANGE_RATIO, ratio, worst_last=False)
 
 
 def _places(title: str, count: int, shares: Sequence[float]) -> scales.Scale:
@@ -148,10 +166,12 @@ def _places(title: str, count: int, shares: Sequence[float]) -> scales.Scale:
     ends = sorted({int(float(f"{max(count * share, 1):.1g}")) for share in shares})
     starts = [1, *(end + 1 for end in ends)]
     labels = [
-        f"No. {start:,}" if start == end else f"No. {start:,} to {end:,}"
+        Message("No. {start:,}", start=start)
+        if start == end
+        else Message("No. {start:,} to {end:,}", start=start, end=end)
         for start, end in zip(starts, ends, strict=False)
     ]
-    labels.append(f"After no. {ends[-1]:,}")
+    labels.append(Message("After no. {ends:,}", ends=ends[-1]))
     breaks = tuple(-end - 0.5 for end in reversed(ends))
     return scales.Scale(
         title, breaks, (*reversed(labels),), scales.spread(scales.HEAT, len(labels))
@@ -159,16 +179,22 @@ def _places(title: str, count: int, shares: Sequence[float]) -> scales.Scale:
 
 
 def _ranked(rows: pa.Table, count: int) -> Colouring:
-    scale = _places("Rank by expected deaths", count, _TOP_SHARES)
-    name = "Retrofit priority" if "target_ratio" in rows.column_names else "Rescue priority"
+    scale = _places(Message("Rank by expected deaths"), count, _TOP_SHARES)
+    name = (
+        Message("Retrofit priority")
+        if "target_ratio" in rows.column_names
+        else Message("Rescue priority")
+    )
     return _graded(name, scale, -numbers(rows, "rank"))
 
 
 def _chosen(rows: pa.Table) -> Colouring:
     priority = numbers(rows, "priority")
-    scale = _places("Order of retrofit", int(np.nanmax(priority, initial=1)), _CHOSEN_SHARES)
+    scale = _places(
+        Message("Order of retrofit"), int(np.nanmax(priority, initial=1)), _CHOSEN_SHARES
+    )
     scale = replace(scale, colours=scales.spread(scales.HEAT[1:], len(scale.labels)))
-    return _graded("Retrofit priority", scale, -priority, empty="Not chosen")
+    return _graded(Message("Retrofit priority"), scale, -priority, empty=Message("Not chosen"))
 
 
 def is_numeric(rows: pa.Table, column: str) -> bool:
@@ -178,13 +204,13 @@ def is_numeric(rows: pa.Table, column: str) -> bool:
 
 
 def _extra(rows: pa.Table, column: str) -> Colouring:
-    name = wording.label(column)
+    name = HEADINGS[column].text if column in HEADINGS else wording.label(column)
     if is_numeric(rows, column):
         values = numbers(rows, column)
         scale = scales.fitted(name, values, scales.HEAT, shares=True)
-        return _graded(name, scale, values, empty="None")
+        return _graded(name, scale, values, empty=Message("None"))
     codes, texts = categories(rows, column)
     commonest = [texts[index] for index in np.argsort(-np.bincount(codes)) if texts[index]]
     colours = dict(zip(commonest, scales.CATEGORY_COLOURS, strict=False))
-    other = "Other or none" if len(commonest) > len(colours) else "None"
+    other = Message("Other or none") if len(commonest) > len(colours) else Message("None")
     return _named(name, name, (codes, texts), colours, other)

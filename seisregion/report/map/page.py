@@ -12,13 +12,16 @@ from xstatic.pkg import leaflet
 
 from seisregion.core.errors import InputError
 from seisregion.regional.run_folder import Run
+from seisregion.report.language import language_script
 from seisregion.report.map.content import map_blocks, with_plain_types
+from seisregion.report.rendering import render_page
 
-_ASSETS = Path(__file__).with_name("assets")
-_LEAFLET = Path(leaflet.BASE_DIR)
+ASSETS = Path(__file__).with_name("assets")
+LEAFLET = Path(leaflet.BASE_DIR)
 # One scope holds them all, in this order.
 _SCRIPTS = (
     "dom",
+    "language",
     "wording",
     "unpack",
     "outlines",
@@ -65,6 +68,8 @@ class _RiskLayer(folium.MacroElement):
 
     def __init__(self, map_name: str, blocks: Mapping[str, str]) -> None:
         super().__init__()
+        # A map may be rendered long after, in another language's time.
+        self.panels, self.language = render_page("map_panels.html"), language_script()
         self.map_name = map_name
         self.blocks = blocks
 
@@ -77,10 +82,12 @@ class _RiskLayer(folium.MacroElement):
             for name, block in self.blocks.items()
         )
         code = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
-        script = f'(() => {{\n"use strict";\n{code}\nstart({self.map_name});\n}})();'
+        script = (
+            f'(() => {{\n"use strict";\n{self.language}\n{code}\nstart({self.map_name});\n}})();'
+        )
         # Fixed names let a second rendering replace the first.
         figure.header.add_child(_Verbatim(head), name="seisregion")
-        figure.html.add_child(_Verbatim(_asset("panels.html")), name="seisregion", index=0)
+        figure.html.add_child(_Verbatim(self.panels), name="seisregion", index=0)
         figure.html.add_child(_Verbatim(data), name="seisregion-data")
         figure.script.add_child(_Verbatim(script), name="seisregion")
 
@@ -95,19 +102,19 @@ def offline_map(blocks: Mapping[str, str]) -> folium.Map:
 
 
 def _asset(name: str) -> str:
-    return (_ASSETS / name).read_text("utf-8")
+    return (ASSETS / name).read_text("utf-8")
 
 
 def _leaflet_script() -> str:
-    return (_LEAFLET / "leaflet.js").read_text("utf-8").partition("//# sourceMappingURL")[0]
+    return (LEAFLET / "leaflet.js").read_text("utf-8").partition("//# sourceMappingURL")[0]
 
 
 def _leaflet_styles() -> str:
     def inline(match: re.Match[str]) -> str:
-        image = base64.b64encode((_LEAFLET / match[1]).read_bytes()).decode("ascii")
+        image = base64.b64encode((LEAFLET / match[1]).read_bytes()).decode("ascii")
         return f"url(data:image/png;base64,{image})"
 
-    styles = (_LEAFLET / "leaflet.css").read_text("utf-8")
+    styles = (LEAFLET / "leaflet.css").read_text("utf-8")
     return re.sub(r"url\((images/[\w-]+\.png)\)", inline, styles)
 
 

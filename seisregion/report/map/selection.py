@@ -12,6 +12,7 @@ import shapely
 from pyproj import CRS
 
 from seisregion.core.arrays import Flags, Floats, Ints, group_rows
+from seisregion.core.result_columns import HEADINGS
 from seisregion.regional.run_folder import Run
 from seisregion.report import scales
 from seisregion.report.columns import (
@@ -23,6 +24,7 @@ from seisregion.report.columns import (
     categories,
     numbers,
 )
+from seisregion.report.language import tr
 from seisregion.report.map import packing
 
 MOST_DISTRICTS = 20_000  # a column with more values than this is not a list of districts
@@ -124,8 +126,8 @@ class Areas:
             source, shapes, totals = "grid", _squares(self._grid), _cell_totals(self._grid)
             names = [None] * len(totals)
         deaths = np.array([total["deaths"] if total["assessed"] else np.nan for total in totals])
-        period = " a year" if self._run.kind == "assessment" else ""
-        scale = scales.fitted(f"Expected deaths{period}", deaths, scales.SLATE, shares=True)
+        title = HEADINGS[self._kind.sums["deaths"]].text
+        scale = scales.fitted(title, deaths, scales.SLATE, shares=True)
         layer = {"source": source, "names": names, "totals": totals}
         return layer | _coloured(scale, deaths), shapes
 
@@ -153,8 +155,10 @@ class Areas:
         grid = self._shaking
         mean_g = grid.sums["g"] / grid.sums["rows"]
         measure = self._run.summary["hazard_measure"]
-        when = " once in 475 years" if self._run.kind == "assessment" else ""
-        scale = scales.fitted(f"Shaking{when}, {measure}", mean_g, scales.TEAL, unit=" g")
+        title = tr("Shaking, {measure}", measure=measure)
+        if self._run.kind == "assessment":
+            title = tr("Shaking once in 475 years, {measure}", measure=measure)
+        scale = scales.fitted(title, mean_g, scales.TEAL, unit=" g")
         cells = {"side": grid.side, "column": grid.column.tolist(), "row": grid.row.tolist()}
         return cells | _coloured(scale, mean_g)
 

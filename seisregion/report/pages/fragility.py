@@ -2,10 +2,12 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from seisregion.core.arrays import Floats
+from seisregion.core.messages import Message
 from seisregion.core.vocabulary import STATES
+from seisregion.report.language import local, tr
 from seisregion.report.pages import plots
 from seisregion.report.pages.plots import (
     STATE_COLOURS,
@@ -17,7 +19,7 @@ from seisregion.report.pages.plots import (
     plot_structure,
     styled_figure,
 )
-from seisregion.report.pages.rendering import Table, render_page
+from seisregion.report.rendering import Table, render_page
 from seisregion.report.wording import (
     MISSING,
     chance_in_50_years,
@@ -34,45 +36,64 @@ from seisregion.vulnerability.analysis.study import METHODS, SIGNIFICANCE, Fragi
 from seisregion.vulnerability.analysis.whole_frame import FrameRuns, Stripes
 
 _MOST_CURVES = 100
+_PATTERNS = {"modal": Message("Modal"), "uniform": Message("Uniform")}
 _SPECTRUM_PERIODS_S = np.geomspace(0.05, 5, 60)
 
 
 def findings(study: FragilityStudy) -> list[str]:
     """The answer, and how it was found."""
     capacity, collapse = study.capacity, study.curves[-1]
-    along = f"Along {capacity.pushover.direction.upper()}"
+    along = tr("Along {direction}", direction=capacity.pushover.direction.upper())
     if len({each.pushover.direction for each, _ in study.alternatives}) > 1:
-        along += ", its weaker direction"
+        along = tr("{along}, its weaker direction", along=along)
     sentences = [
-        f"{along}, the building has a period of {figure(capacity.period_s, 3)} s and resists "
-        f"{whole(capacity.base_shear_kn)} kN, "
-        f"{percent(capacity.base_shear_kn / capacity.pushover.weight_kn)} of its weight.",
-        f"It has an even chance of collapse when {study.measure} reaches "
-        f"{figure(collapse.quantile_g(0.5), 3)} g, and 1 chance in 10 at "
-        f"{figure(collapse.quantile_g(0.1), 3)} g.",
+        tr(
+            "{along}, the building has a period of {period_s} s and resists {base_shear_kn} kN, "
+            "{base_shear_kn_2} of its weight.",
+            along=along,
+            period_s=figure(capacity.period_s, 3),
+            base_shear_kn=whole(capacity.base_shear_kn),
+            base_shear_kn_2=percent(capacity.base_shear_kn / capacity.pushover.weight_kn),
+        ),
+        tr(
+            "It has an even chance of collapse when {measure} reaches {value} g, and 1 chance in "
+            "10 at {value_2} g.",
+            measure=study.measure,
+            value=figure(collapse.quantile_g(0.5), 3),
+            value_2=figure(collapse.quantile_g(0.1), 3),
+        ),
     ]
     if study.annual_rates:
         sentences.append(
-            f"At its site, the chance of collapse in 50 years is "
-            f"{chance_in_50_years(study.annual_rates[-1])}."
+            tr(
+                "At its site, the chance of collapse in 50 years is {annual_rates}.",
+                annual_rates=chance_in_50_years(study.annual_rates[-1]),
+            )
         )
-    records = f", under {study.analysis.suite.description}" if study.analysis else ""
-    return [*sentences, f"Found by {METHODS[study.method]}{records}."]
+    records = (
+        tr(", under {description}", description=study.analysis.suite.description)
+        if study.analysis
+        else ""
+    )
+    return [
+        *sentences,
+        tr("Found by {methods}{records}.", methods=METHODS[study.method], records=records),
+    ]
 
 
 def states_table(study: FragilityStudy) -> Table:
     """Each state's curve, and its rate where there is a hazard."""
     columns = {
-        "State": [label(state) for state in STATES],
-        "Roof (m)": [figure(roof_m, 3) for roof_m in study.capacity.state_displacements_m],
-        "Median (g)": [figure(curve.median_g, 3) for curve in study.curves],
-        "Dispersion β": [f"{curve.beta:.2f}" for curve in study.curves],
+        tr("State"): [label(state) for state in STATES],
+        tr("Roof (m)"): [figure(roof_m, 3) for roof_m in study.capacity.state_displacements_m],
+        tr("Median (g)"): [figure(curve.median_g, 3) for curve in study.curves],
+        tr("Dispersion β"): [local(curve.beta, ".2f") for curve in study.curves],
     }
     if study.curves[-1].lower_bound_g:
-        columns["Lower bound (g)"] = [figure(curve.lower_bound_g, 3) for curve in study.curves]
+        columns[tr("Lower bound (g)")] = [figure(curve.lower_bound_g, 3) for curve in study.curves]
     if study.annual_rates:
-        columns["Annual rate"] = [scientific(rate) for rate in study.annual_rates]
-        columns["In 50 years"] = [chance_in_50_years(rate) for rate in study.annual_rates]
+        columns[tr("Annual rate")] = [scientific(rate) for rate in study.annual_rates]
+        columns[tr("In 50 years")] = [chance_in_50_years(rate) for rate in study.annual_rates]
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
 
 
@@ -80,13 +101,19 @@ def fits_table(study: FragilityStudy) -> Table:
     """The Kolmogorov-Smirnov test of each state's own fit."""
     rows = []
     for state, fit in zip(STATES, study.fits, strict=True):
-        if fit.ks_p_value is None:
-            test = ["Capacities all equal", MISSING, MISSING]
+        if fit.ks_p_value is None or fit.ks_statistic is None:
+            test = [tr("Capacities all equal"), MISSING, MISSING]
         else:
-            verdict = "Accepted" if fit.ks_p_value >= SIGNIFICANCE else "Rejected"
-            test = [verdict, f"{fit.ks_statistic:.3f}", f"{fit.ks_p_value:.2f}"]
-        rows.append([label(state), test[0], f"{fit.curve.beta:.2f}", *test[1:]])
-    return ["State", "Lognormal, at 5%", "β as fitted", "Widest gap", "p-value"], rows
+            verdict = tr("Accepted") if fit.ks_p_value >= SIGNIFICANCE else tr("Rejected")
+            test = [verdict, local(fit.ks_statistic, ".3f"), local(fit.ks_p_value, ".2f")]
+        rows.append([label(state), test[0], local(fit.curve.beta, ".2f"), *test[1:]])
+    return [
+        tr("State"),
+        tr("Lognormal, at 5%"),
+        tr("β as fitted"),
+        tr("Widest gap"),
+        tr("p-value"),
+    ], rows
 
 
 def stripes_table(stripes: Stripes) -> Table:
@@ -95,20 +122,30 @@ def stripes_table(stripes: Stripes) -> Table:
     curves = stripes.curves()
     rows = [
         [figure(level_g, 3), str(count)]
-        + [f"{n} ({count * c.probability(level_g):.1f})" for n, c in zip(row, curves, strict=True)]
+        + [
+            f"{n} ({local(count * c.probability(level_g), '.1f')})"
+            for n, c in zip(row, curves, strict=True)
+        ]
         for level_g, count, row in zip(stripes.levels_g, trials, reached, strict=True)
     ]
-    return [f"{stripes.measure} (g)", "Records", *map(label, STATES)], rows
+    return [f"{stripes.measure} (g)", tr("Records"), *map(label, STATES)], rows
 
 
 def alternatives_table(study: FragilityStudy) -> Table:
     """Every direction and load pattern that was analysed."""
     weakest = study.capacity.pushover if len(study.alternatives) > 1 else None
-    headers = ["Direction", "Forces", "Period (s)", "Strength (kN)", "Near collapse (m)"]
+    headers = [
+        tr("Direction"),
+        tr("Forces"),
+        tr("Period (s)"),
+        tr("Strength (kN)"),
+        tr("Near collapse (m)"),
+    ]
     rows = [
         [
-            each.pushover.direction.upper() + (" (weakest)" if each.pushover is weakest else ""),
-            label(each.pushover.pattern),
+            each.pushover.direction.upper()
+            + (tr(" (weakest)") if each.pushover is weakest else ""),
+            tr(_PATTERNS[each.pushover.pattern]),
             figure(each.period_s, 3),
             whole(each.base_shear_kn),
             figure(each.near_collapse_displacement_m, 3),
@@ -116,7 +153,7 @@ def alternatives_table(study: FragilityStudy) -> Table:
         ]
         for each, pga_g in study.alternatives
     ]
-    return [*headers, "Median collapse PGA (g)"], rows
+    return [*headers, tr("Median collapse PGA (g)")], rows
 
 
 def factors_table(drift: DriftAssessment) -> Table:
@@ -126,27 +163,38 @@ def factors_table(drift: DriftAssessment) -> Table:
         "b": regression.b,
         "σR": regression.sigma,
         "σU": drift.uncertainty,
-        "Hazard slope k": drift.slope,
+        tr("Hazard slope k"): drift.slope,
         "γ": factors.gamma,
         "γa": factors.gamma_a,
         "φ": factors.phi,
     }
-    return ["a", *values], [[figure(regression.a, 3), *(f"{v:.2f}" for v in values.values())]]
+    return ["a", *values], [[figure(regression.a, 3), *(local(v, ".2f") for v in values.values())]]
 
 
 def checks_table(drift: DriftAssessment) -> Table:
     """The check at each return period."""
-    headers = ["Return period", "Result", "Intensity (g)", "Drift D", "γ·γa·D", "Capacity C", "φ·C"]
+    headers = [
+        tr("Return period"),
+        tr("Result"),
+        tr("Intensity (g)"),
+        tr("Drift D"),
+        "γ·γa·D",
+        tr("Capacity C"),
+        "φ·C",
+    ]
     rows = []
     for check in drift.checks:
-        failure = "Fails: collapse is too likely" if check.beyond_regression else "Fails"
+        failure = tr("Fails: collapse is too likely") if check.beyond_regression else tr("Fails")
         drifts = (check.demand, check.factored_demand, check.capacity, check.factored_capacity)
         rows.append(
             [
-                f"{whole(check.return_period_years)} years",
-                "Passes" if check.passed else failure,
+                tr(
+                    "{return_period_years} years",
+                    return_period_years=whole(check.return_period_years),
+                ),
+                tr("Passes") if check.passed else failure,
                 figure(check.level_g, 3),
-                *(f"{value:.2%}" for value in drifts),
+                *(local(value, ".2%") for value in drifts),
             ]
         )
     return headers, rows
@@ -201,9 +249,9 @@ def plot_ida(study: FragilityStudy, analysis: CapacityAnalysis) -> Figure:
                 axes.plot(roof_m[-1], levels_g[-1], "o", c=STATE_COLOURS["collapse"], ms=2.5)
         median_g = study.curves[-1].quantile_g(0.5)
         axes.axhline(
-            median_g, c=STATE_COLOURS["collapse"], ls="--", lw=1.1, label="Median collapse"
+            median_g, c=STATE_COLOURS["collapse"], ls="--", lw=1.1, label=tr("Median collapse")
         )
-        axes.set(xlabel="Peak roof displacement (m)", ylabel=f"{study.measure} (g)")
+        axes.set(xlabel=tr("Peak roof displacement (m)"), ylabel=f"{study.measure} (g)")
         axes.set_xlim(left=0)
         axes.set_ylim(bottom=0)
         figure.legend(loc="outside lower center")
@@ -219,12 +267,14 @@ def plot_spectra(study: FragilityStudy, analysis: CapacityAnalysis) -> Figure:
         axes = figure.subplots()
         shown_g = spectra_g[:: 1 + (len(suite) - 1) // _MOST_CURVES]
         axes.loglog(_SPECTRUM_PERIODS_S, shown_g.T, c=plots.GREY, lw=0.5, alpha=0.6)
-        axes.plot(_SPECTRUM_PERIODS_S, np.exp(np.log(spectra_g).mean(axis=0)), label="Median")
-        axes.axvline(analysis.period_s, c=plots.INK, ls="--", lw=1.1, label="The building's period")
-        axes.set(xlabel="Period (s)", ylabel="SA (g)")
+        axes.plot(_SPECTRUM_PERIODS_S, np.exp(np.log(spectra_g).mean(axis=0)), label=tr("Median"))
+        axes.axvline(
+            analysis.period_s, c=plots.INK, ls="--", lw=1.1, label=tr("The building's period")
+        )
+        axes.set(xlabel=tr("Period (s)"), ylabel="SA (g)")
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: local(value, "g")))
             axis.set_minor_formatter(NullFormatter())
         figure.legend(loc="outside lower center", ncols=2)
     return figure
@@ -240,14 +290,16 @@ def plot_drift_regression(drift: DriftAssessment, measure: str) -> Figure:
         axes.fill_between(
             levels_g, median / spread, median * spread, alpha=0.15, lw=0, label="± σR"
         )
-        axes.plot(drift.level_g, drift.drift, "o", c=plots.GREY, ms=3, label="Time histories")
-        axes.plot(levels_g, median, c=plots.BLUE, label="Regression")
+        axes.plot(drift.level_g, drift.drift, "o", c=plots.GREY, ms=3, label=tr("Time histories"))
+        axes.plot(levels_g, median, c=plots.BLUE, label=tr("Regression"))
         for check, style in zip(drift.checks, (":", "--"), strict=False):
-            years = f"{check.return_period_years:,} years"
+            years = tr(
+                "{return_period_years:,} years", return_period_years=check.return_period_years
+            )
             axes.axvline(check.level_g, c=plots.INK, ls=style, lw=1.1, label=years)
-        axes.set(xlabel=f"{measure} (g)", ylabel="Peak storey drift", xlim=(0, levels_g[-1]))
+        axes.set(xlabel=f"{measure} (g)", ylabel=tr("Peak storey drift"), xlim=(0, levels_g[-1]))
         axes.set_ylim(bottom=0)
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.yaxis.set_major_formatter(plots.percent_tick)
         figure.legend(loc="outside lower center", ncols=5)
     return figure
 
@@ -259,18 +311,18 @@ def _images(study: FragilityStudy) -> dict[str, str]:
         for state, roof_m in zip(STATES[:-1], capacity.state_displacements_m, strict=False)
     }
     drawn = {
-        "Fragility curves": plot_fitted_fragility(study),
-        "The structure": plot_structure(pushover),
-        "Pushover curve": plot_idealisation(capacity),
-        "Hinge damage": plot_damage(pushover, capacity.near_collapse_displacement_m),
-        "Storey drifts": plot_drift_profiles(drifts, list(STATE_COLOURS.values())),
+        Message("Fragility curves"): plot_fitted_fragility(study),
+        Message("The structure"): plot_structure(pushover),
+        Message("Pushover curve"): plot_idealisation(capacity),
+        Message("Hinge damage"): plot_damage(pushover, capacity.near_collapse_displacement_m),
+        Message("Storey drifts"): plot_drift_profiles(drifts, list(STATE_COLOURS.values())),
     }
     if study.analysis is not None:
-        drawn["IDA curves"] = plot_ida(study, study.analysis)
-        drawn["Response spectra"] = plot_spectra(study, study.analysis)
+        drawn[Message("IDA curves")] = plot_ida(study, study.analysis)
+        drawn[Message("Response spectra")] = plot_spectra(study, study.analysis)
     if study.drift is not None:
-        drawn["Drift regression"] = plot_drift_regression(study.drift, study.measure)
-    return {name: inline_image(figure, name) for name, figure in drawn.items()}
+        drawn[Message("Drift regression")] = plot_drift_regression(study.drift, study.measure)
+    return {name: inline_image(figure, tr(name)) for name, figure in drawn.items()}
 
 
 def fragility_report(study: FragilityStudy) -> str:

@@ -18,13 +18,15 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from seisregion.core.arrays import Floats
+from seisregion.core.messages import Message
 from seisregion.core.vocabulary import STATES
 from seisregion.report import scales
+from seisregion.report.language import language, local, tr
 from seisregion.report.wording import label
-from seisregion.structures import DAMAGE_LEVELS, MemberPlace, MemberResponse, Pushover
+from seisregion.structures import MemberPlace, MemberResponse, Pushover
 from seisregion.vulnerability.analysis.capacity import Capacity
 from seisregion.vulnerability.analysis.fitting import Lognormal
 
@@ -71,6 +73,13 @@ _STYLE: dict[Any, Any] = {
 
 # By position in DAMAGE_LEVELS. Size repeats what colour says, for readers who can't tell it.
 _DAMAGE_COLOURS = (LIGHT_GREY, *STATE_COLOURS.values())
+_DAMAGE_NAMES = (
+    "",
+    Message("Yielded"),
+    Message("Past peak"),
+    Message("Near collapse"),
+    Message("Failed"),
+)
 _DAMAGE_SIZES = (0, 3.5, 4.5, 5.5, 6.5)
 _PANELS = {"pier", "spandrel", "wall"}  # drawn at their depth; the rest are lines
 _DIAGONALS = {"infill", "brace"}
@@ -91,8 +100,16 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def percent_tick(share: float, _: object) -> str:
+    """The label of a share on an axis."""
+    return local(100 * share, ".3g") + language().percent_sign
+
+
 def inline_image(figure: Figure, description: str) -> Markup:
     """The figure as an `<img>` that needs no other file. Screen readers read the description."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(axis.get_major_formatter(), ScalarFormatter):
+            axis.set_major_formatter(lambda value, _: local(round(value, 12) + 0, ",.10g"))
     drawing = io.BytesIO()
     with matplotlib.rc_context(_STYLE):
         figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
@@ -170,7 +187,7 @@ def _draw(axes: Axes, pushover: Pushover, step: int, magnify: float) -> bool:
         axes.plot(x, y, "D" if shear else "o", c=_DAMAGE_COLOURS[level], ms=_DAMAGE_SIZES[level])
     axes.axhline(0, color=GREY, linewidth=1)
     axes.autoscale()
-    axes.set(aspect="equal", ylabel="Height (m)", xticks=[])
+    axes.set(aspect="equal", ylabel=tr("Height (m)"), xticks=[])
     axes.grid(False)
     axes.spines["bottom"].set_visible(False)
     return any(hinge[2] for hinge in hinges)
@@ -191,16 +208,22 @@ def plot_damage(pushover: Pushover, roof_m: float) -> Figure:
     with styled_figure() as figure:
         axes = figure.subplots()
         has_shear = _draw(axes, pushover, step, magnify)
-        axes.set_xlabel(f"Roof at {pushed_m[step]:.3g} m; sway drawn × {magnify}")
+        axes.set_xlabel(
+            tr(
+                "Roof at {pushed_m:.3g} m; sway drawn × {magnify}",
+                pushed_m=pushed_m[step],
+                magnify=magnify,
+            )
+        )
         keys = [
-            Line2D([], [], ls="", marker="o", c=colour, ms=size, label=label(name))
+            Line2D([], [], ls="", marker="o", c=colour, ms=size, label=tr(name))
             for name, colour, size in zip(
-                DAMAGE_LEVELS, _DAMAGE_COLOURS, _DAMAGE_SIZES, strict=True
+                _DAMAGE_NAMES, _DAMAGE_COLOURS, _DAMAGE_SIZES, strict=True
             )
             if size
         ]
         if has_shear:
-            keys.append(Line2D([], [], ls="", marker="D", c=GREY, ms=4, label="In shear"))
+            keys.append(Line2D([], [], ls="", marker="D", c=GREY, ms=4, label=tr("In shear")))
         figure.legend(
             handles=keys,
             loc="outside lower center",
@@ -218,7 +241,7 @@ def _draw_curve(axes: Axes, capacity: Capacity, colour: str, name: str) -> None:
 
 
 def _finish_pushover(axes: Axes) -> None:
-    axes.set(xlabel="Roof displacement (m)", ylabel="Base shear (kN)")
+    axes.set(xlabel=tr("Roof displacement (m)"), ylabel=tr("Base shear (kN)"))
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
 
@@ -234,8 +257,8 @@ def plot_idealisation(capacity: Capacity) -> Figure:
     corners = oscillator.participation * np.array([oscillator.corner_m, oscillator.corner_kn])
     with styled_figure() as figure:
         axes = figure.subplots()
-        _draw_curve(axes, capacity, BLUE, "Pushover")
-        axes.plot(*np.insert(corners, 0, 0, axis=1), "--", c=INK, lw=1.1, label="Idealised")
+        _draw_curve(axes, capacity, BLUE, tr("Pushover"))
+        axes.plot(*np.insert(corners, 0, 0, axis=1), "--", c=INK, lw=1.1, label=tr("Idealised"))
         shears_kn = np.append(_shear_at(capacity, states_m[:-1]), 0)
         for state, roof_m, shear_kn in zip(STATES, states_m, shears_kn, strict=True):
             axes.plot(
@@ -270,10 +293,10 @@ def plot_drift_profiles(drifts: Mapping[str, Floats], colours: Sequence[str] = (
         for i, (name, drift) in enumerate(drifts.items()):
             edges, colour = np.arange(len(drift) + 1) + 0.5, colours[i % len(colours)]
             axes.plot(np.repeat(drift, 2), np.repeat(edges, 2)[1:-1], c=colour, label=plain(name))
-        axes.set(xlabel="Storey drift", ylabel="Storey")
+        axes.set(xlabel=tr("Storey drift"), ylabel=tr("Storey"))
         axes.set_xlim(left=0)
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axes.xaxis.set_major_formatter(lambda drift, _: f"{100 * drift:.3g}%")
+        axes.xaxis.set_major_formatter(percent_tick)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         figure.legend(loc="outside lower center", ncols=3)
     return figure
@@ -297,7 +320,7 @@ def plot_fragility(
         for name, curve in curves.items():
             text = label(name) if name in STATES else plain(name)
             axes.plot(levels_g, curve.probability(levels_g), c=STATE_COLOURS.get(name), label=text)
-        axes.set(xlabel=f"{measure} (g)", ylabel="Probability", xlim=(0, top_g), ylim=(0, 1.02))
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.set(xlabel=f"{measure} (g)", ylabel=tr("Probability"), xlim=(0, top_g), ylim=(0, 1.02))
+        axes.yaxis.set_major_formatter(percent_tick)
         figure.legend(loc="outside lower center", ncols=4, columnspacing=1, handlelength=1.2)
     return figure

@@ -8,21 +8,24 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from seisregion.core.arrays import Floats
+from seisregion.core.messages import Message
 from seisregion.regional.summary import figure_named
 from seisregion.report.columns import INVENTED
+from seisregion.report.language import local, tr
 from seisregion.report.map.page import build_map
 from seisregion.report.pages import plots
 from seisregion.report.pages.plots import inline_image, plain, styled_figure
-from seisregion.report.pages.rendering import Table, render_page
+from seisregion.report.rendering import Table, render_page
 from seisregion.report.wording import (
+    capitalised,
     chance_in_50_years,
-    counted,
     figure,
     label,
     listed,
     money,
     percent,
     whole,
+    works_in_words,
 )
 from seisregion.retrofit.portfolio.options import Works
 from seisregion.retrofit.portfolio.programme import Programme
@@ -33,9 +36,9 @@ if TYPE_CHECKING:
 
 
 OBJECTIVE_WORDS = {
-    "lives": "save the most lives",
-    "losses": "avoid the most repair cost",
-    "target": "bring the most buildings under their target",
+    "lives": Message("save the most lives"),
+    "losses": Message("avoid the most repair cost"),
+    "target": Message("bring the most buildings under their target"),
 }
 
 ROWS_LISTED = 25
@@ -49,37 +52,72 @@ def verdict(programme: Programme) -> list[str]:
     """The answer, in a few sentences."""
     objective, costs = programme.objective, programme.costs
     budget = money(objective.budget, costs.currency)
+    goal = OBJECTIVE_WORDS[objective.metric]
     if not len(programme.chosen.row):
-        goal = OBJECTIVE_WORDS[objective.metric]
-        return [f"A budget of {budget} buys no retrofit that would help to {goal}."]
+        return [
+            tr(
+                "A budget of {budget} buys no retrofit that would help to {goal}.",
+                budget=budget,
+                goal=goal,
+            )
+        ]
     ours, usual = programme.totals(programme.chosen), programme.totals(programme.worst_first)
     deaths = figure_named(programme.run.summary["totals"], "annual_deaths")
-    share = f", {percent(ours['annual_deaths_avoided'] / deaths)} of the total" if deaths else ""
-    spent = money(ours["cost"], costs.currency)
+    spent, lives = money(ours["cost"], costs.currency), ours["annual_deaths_avoided"]
     sentences = [
-        f"To {OBJECTIVE_WORDS[objective.metric]} with {budget}, strengthen "
-        f"{counted(ours['buildings'], 'building')}{'' if spent == budget else f' for {spent}'}.",
-        f"That would prevent about {figure(costs.years * ours['annual_deaths_avoided'])} expected "
-        f"deaths in {costs.years:g} years{share}. Taking the worst buildings first would prevent "
-        f"{figure(costs.years * usual['annual_deaths_avoided'])}.",
+        tr(
+            "To {goal} with {budget}, strengthen {count:,.0f} building{cost}.",
+            "To {goal} with {budget}, strengthen {count:,.0f} buildings{cost}.",
+            goal=goal,
+            budget=budget,
+            count=ours["buildings"],
+            cost=tr(" for {cost}", cost=spent) * (spent != budget),
+        ),
+        tr(
+            "That would prevent about {lives} expected deaths in {years:g} years{share}. Taking "
+            "the worst buildings first would prevent {usual}.",
+            lives=figure(costs.years * lives),
+            years=costs.years,
+            share=tr(", {share} of the total", share=percent(lives / deaths)) if deaths else "",
+            usual=figure(costs.years * usual["annual_deaths_avoided"]),
+        ),
     ]
     if objective.metric == "target":
         sentences.append(
-            f"It brings {counted(ours['brought_under_target'], 'building')} under target, against "
-            f"{whole(usual['brought_under_target'])}."
+            tr(
+                "It brings {count:,.0f} building under target, against {usual:,.0f}.",
+                "It brings {count:,.0f} buildings under target, against {usual:,.0f}.",
+                count=ours["brought_under_target"],
+                usual=usual["brought_under_target"],
+            )
         )
     if objective.metric == "losses":
         avoided = money(ours["annual_loss_avoided"], programme.run.settings.currency)
         sentences.append(
-            f"It avoids {avoided} of repairs a year, against {money(usual['annual_loss_avoided'])}."
+            tr(
+                "It avoids {avoided} of repairs a year, against {annual_loss_avoided}.",
+                avoided=avoided,
+                annual_loss_avoided=money(usual["annual_loss_avoided"]),
+            )
         )
     if objective.required:
         sentences.append(
-            f"Every {listed(objective.required)} building that can be helped is included."
+            tr(
+                "Every {required} building that can be helped is included.",
+                required=listed(label(use).lower() for use in objective.required),
+            )
         )
     if objective.weights:
-        weights = (f"{use} × {weight:g}" for use, weight in objective.weights.items())
-        sentences.append(f"The choice weights {listed(weights)}; the figures are not weighted.")
+        weights = (
+            f"{label(use).lower()} × {local(weight, 'g')}"
+            for use, weight in objective.weights.items()
+        )
+        sentences.append(
+            tr(
+                "The choice weights {weights}; the figures are not weighted.",
+                weights=listed(weights),
+            )
+        )
     return sentences
 
 
@@ -92,17 +130,21 @@ def comparison_table(programme: Programme) -> Table:
         cost, lives = totals["cost"], years * totals["annual_deaths_avoided"]
         columns.append(
             {
-                "Buildings strengthened": whole(totals["buildings"]),
-                f"Cost, {currency}": money(cost),
-                f"Lives saved in {years:g} years": figure(lives, 3),
-                f"Repairs avoided a year, {of_values}": money(totals["annual_loss_avoided"]),
-                "Buildings brought under their target": whole(totals["brought_under_target"]),
-                f"Cost per life saved, {currency}": money(cost / lives if lives > 0 else None),
-                "Benefit-cost ratio": figure(totals["benefit"] / cost if cost else None),
+                tr("Buildings strengthened"): whole(totals["buildings"]),
+                tr("Cost, {currency}", currency=currency): money(cost),
+                tr("Lives saved in {years:g} years", years=years): figure(lives, 3),
+                tr("Repairs avoided a year, {of_values}", of_values=of_values): money(
+                    totals["annual_loss_avoided"]
+                ),
+                tr("Buildings brought under their target"): whole(totals["brought_under_target"]),
+                tr("Cost per life saved, {currency}", currency=currency): money(
+                    cost / lives if lives > 0 else None
+                ),
+                tr("Benefit-cost ratio"): figure(totals["benefit"] / cost if cost else None),
             }
         )
     rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
-    return ["", "This programme", "Worst first"], rows
+    return ["", tr("This programme"), tr("Worst first")], rows
 
 
 def measures_table(programme: Programme) -> Table:
@@ -119,10 +161,16 @@ def measures_table(programme: Programme) -> Table:
             works.gain("lives") * programme.costs.years,
         )
     )
-    headers = ["Work", "Buildings", f"Cost, {currency}", f"{currency} per m²", "Lives saved"]
+    headers = [
+        tr("Work"),
+        tr("Buildings"),
+        tr("Cost, {currency}", currency=currency),
+        tr("{currency} per m²", currency=currency),
+        tr("Lives saved"),
+    ]
     return headers, [
         [
-            label(options.descriptions[i]),
+            capitalised(works_in_words(options.descriptions[i])),
             whole(buildings[i]),
             money(cost[i]),
             money(cost[i] / area_m2[i], digits=2),
@@ -136,18 +184,31 @@ def measures_table(programme: Programme) -> Table:
 def list_table(programme: Programme, count: int) -> Table:
     """The first rows of the list."""
     currency = programme.costs.currency
-    headers = ["", "Building", "What it is", "Work", f"Cost, {currency}"]
-    headers += ["Collapse in 50 years, before", "After", "Cost per life saved", "Benefit / cost"]
+    headers = [
+        "",
+        tr("Building"),
+        tr("What it is"),
+        tr("Work"),
+        tr("Cost, {currency}", currency=currency),
+    ]
+    headers += [
+        tr("Collapse in 50 years, before"),
+        tr("After"),
+        tr("Cost per life saved"),
+        tr("Benefit / cost"),
+    ]
     rows = []
     for row in programme.table.slice(0, count).to_pylist():
         several = "" if row["buildings"] == 1 else f" × {figure(row['buildings'], 3)}"
-        inferred = {n: " (inferred)" * (n in (row["assumed"] or "")) for n in ("system", "use")}
+        inferred = {
+            n: f" ({tr('inferred')})" * (n in (row["assumed"] or "")) for n in ("system", "use")
+        }
         rows.append(
             [
                 str(row["priority"]),
                 (f"{row['name']} ({row['id']})" if row.get("name") else row["id"]) + several,
                 ", ".join(label(row[name]) + inferred[name] for name in inferred).capitalize(),
-                label(row["measure"]),
+                capitalised(works_in_words(row["measure"])),
                 money(row["cost"]),
                 chance_in_50_years(row["collapse_rate_before"]),
                 chance_in_50_years(row["collapse_rate_after"]),
@@ -181,9 +242,9 @@ def priorities_report(programme: Programme) -> str:
         totals=programme.totals(programme.chosen),
         costs=costs,
         rows_listed=ROWS_LISTED,
-        curve=inline_image(_plot_curves(programme), "Lives saved against money spent"),
+        curve=inline_image(_plot_curves(programme), tr("Lives saved against money spent")),
         unit_costs=[
-            [name, f"{money(costs.unit_cost(item), digits=4)} per {unit}"]
+            [name, tr("{item} per {unit}", item=money(costs.unit_cost(item), digits=4), unit=unit)]
             for item, (name, unit) in ITEM_NAMES.items()
             if item not in NEW_FRAME_ITEMS
         ],
@@ -203,9 +264,9 @@ def _plot_curves(programme: Programme) -> Figure:
     everything = max(programme.best_curve[0][-1], worst_first[0][-1], 1.0)
     end = min(_BUDGETS_SHOWN * budget, everything) if budget else everything
     lines = (
-        ("Best choice for each budget", programme.best_curve, end, plots.GREY, "--"),
-        ("This programme, down its list", ours, ours[0][-1], plots.BLUE, "-"),
-        ("Worst first", worst_first, end, plots.RED, "-"),
+        (tr("Best choice for each budget"), programme.best_curve, end, plots.GREY, "--"),
+        (tr("This programme, down its list"), ours, ours[0][-1], plots.BLUE, "-"),
+        (tr("Worst first"), worst_first, end, plots.RED, "-"),
     )
     with styled_figure(plots.FULL_WIDTH_IN, 3.6) as figure:
         axes = figure.subplots()
@@ -216,9 +277,12 @@ def _plot_curves(programme: Programme) -> Figure:
             )
         axes.plot(ours[0][-1], years * ours[1][-1], "o", c=plots.BLUE, clip_on=False)
         if budget <= end:
-            axes.axvline(budget, c=plots.INK, lw=0.8, ls=":", label="The budget")
-        axes.set(xlabel=plain(f"Money spent ({programme.costs.currency})"), xlim=(0, end))
-        axes.set_ylabel(f"Expected lives saved in {years:g} years")
+            axes.axvline(budget, c=plots.INK, lw=0.8, ls=":", label=tr("The budget"))
+        axes.set(
+            xlabel=plain(tr("Money spent ({currency})", currency=programme.costs.currency)),
+            xlim=(0, end),
+        )
+        axes.set_ylabel(tr("Expected lives saved in {years:g} years", years=years))
         axes.set_ylim(bottom=0)
         axes.xaxis.set_major_locator(MaxNLocator(6))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda amount, _: money(amount)))

@@ -37,7 +37,8 @@ from seisregion.report.columns import (
     ranking_caveat,
     tallied_columns,
 )
-from seisregion.report.pages.rendering import render_page
+from seisregion.report.language import tr
+from seisregion.report.rendering import render_page
 
 TOP_BUILDINGS = 20
 MOST_GROUPS = 25
@@ -141,7 +142,7 @@ def _groupings(rows: Rows, kind: RunColumns) -> dict[str, tuple[Ints, Sequence[s
         groupings[name] = group, [known_label(word) for word in words]
     if "district" in rows.schema.names:
         group, names = categories(rows, "district")
-        groupings["district"] = group, [name or "In no district" for name in names]
+        groupings["district"] = group, [name or tr("In no district") for name in names]
     return groupings
 
 
@@ -164,7 +165,7 @@ def _by_deaths(groups: dict[str, Totals]) -> list[Group]:
         return lines
     rest = lines[MOST_GROUPS:]
     summed = {name: sum(group.totals[name] for group in rest) for name in rest[0].totals}
-    return [*lines[:MOST_GROUPS], Group(f"{len(rest):,} others", summed)]
+    return [*lines[:MOST_GROUPS], Group(tr("{number:,} others", number=len(rest)), summed)]
 
 
 def run_pages(run: Run) -> dict[str, str]:
@@ -178,7 +179,7 @@ def run_pages(run: Run) -> dict[str, str]:
         "curves": _curves_used(run),
         "response": response,
         "alert": response.alert(run.summary),
-        "sectors": [row for row in response.sectors(run.summary) if row["assessed"]],
+        "sectors": [row for row in response.sectors(context["summary"]) if row["assessed"]],
         "locator": locator.locate(run),
         "size": (locator.WIDTH, locator.HEIGHT),
         "reports": [
@@ -190,17 +191,17 @@ def run_pages(run: Run) -> dict[str, str]:
 
 def _curves_used(run: Run) -> str:
     if "user" in run.fragility.sources:
-        return "Your own curves."
+        return tr("Your own curves.")
     return (
-        "Mechanics only."
+        tr("Mechanics only.")
         if run.fragility.comes_down_factor is None
-        else "Updated from real damage."
+        else tr("Updated from real damage.")
     )
 
 
 def _context(run: Run) -> dict[str, Any]:
     """The bars are plain HTML, which spares a run from loading matplotlib."""
-    summary, breakdown = run.summary, break_down(run)
+    summary, breakdown = run.worded_summary, break_down(run)
     return {
         "title": summary["title"],
         "kind": RUN_COLUMNS[run.kind],

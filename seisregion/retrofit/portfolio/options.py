@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from seisregion import consequences
 from seisregion.core.arrays import Flags, Floats, Ints, expand_ranges, group_rows, take_or_nan
 from seisregion.core.curves import Mixes
+from seisregion.core.messages import Message
 from seisregion.core.notes import Progress, no_progress
 from seisregion.core.vocabulary import USES
 from seisregion.regional import exposed
@@ -94,7 +95,7 @@ def retrofit_options(
     compiled = table.num_rows >= COMPILED_FROM_ROWS
     for risk_inputs in read_risk_inputs(run.folder):
         rows = slice(risk_inputs.first_row, risk_inputs.first_row + len(risk_inputs.site))
-        progress("Pricing retrofits", rows.start, table.num_rows)
+        progress(Message("Pricing retrofits"), rows.start, table.num_rows)
         casualties = exposed.casualties_by_class(fragility, area_each_m2[rows], settings)
         for i, level in enumerate(filled):
             mixed = mix_risk(risk_inputs, level.fragility, casualties, compiled=compiled)
@@ -109,7 +110,7 @@ def retrofit_options(
                 for each in (level.quantities_per_m2, level.quantities_per_m)
             )
             price_m2[rows, i] = per_m2 + per_m * outline_per_m2[rows]
-    progress("Pricing retrofits", table.num_rows, table.num_rows)
+    progress(Message("Pricing retrofits"), table.num_rows, table.num_rows)
 
     available = np.array([[*level.available, False] for level in levels]).T[likeliest]
     words, word = np.unique([[*level.descriptions, ""] for level in levels], return_inverse=True)

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.messages import Message
 from seisregion.core.notes import Assumption, Note, merge_notes
 from seisregion.core.vocabulary import USES
 from seisregion.regional.run_folder import Run
@@ -215,62 +216,77 @@ def _notes(
     helped = np.bincount(candidates.row, minlength=len(assessed)) > 0
     assumed = run.table(["assumed"])["assumed"].take(np.unique(chosen.row)).to_pylist()
     counted = {
-        "Buildings that the run could not assess were left out. Their risk is unknown": ~assessed,
-        "Timber, steel and other buildings with no structural model have no retrofit levels, and "
-        "were left out": assessed & ~options.has_model,
-        "The library has no retrofit levels for some archetypes, such as concrete built to "
-        "Eurocode 8. Those buildings were left out": (
-            assessed & options.has_model & ~options.has_levels
-        ),
-        "Buildings with no floor area can't be priced, and were left out": (
+        Message(
+            "Buildings that the run could not assess were left out. Their risk is unknown."
+        ): ~assessed,
+        Message(
+            "Timber, steel and other buildings with no structural model have no retrofit levels, "
+            "and were left out."
+        ): assessed & ~options.has_model,
+        Message(
+            "The library has no retrofit levels for some archetypes, such as concrete built to "
+            "Eurocode 8. Those buildings were left out."
+        ): (assessed & options.has_model & ~options.has_levels),
+        Message("Buildings with no floor area can't be priced, and were left out."): (
             assessed & options.has_levels & ~priced
         ),
-        "No retrofit level lowers the collapse rate of some buildings": priced & ~helped,
-        "Some required buildings have no retrofit on offer, and are not in the list": (
+        Message("No retrofit level lowers the collapse rate of some buildings."): priced & ~helped,
+        Message("Some required buildings have no retrofit on offer, and are not in the list."): (
             _is_required(options, objective) & ~helped
         ),
-        "The structure of some chosen buildings was inferred. Their measure is for the likeliest "
-        "one, and their cost and benefit are means over all. Survey them first": np.array(
-            ["system" in (names or "") for names in assumed], dtype=bool
-        ),
+        Message(
+            "The structure of some chosen buildings was inferred. Their measure is for the "
+            "likeliest one, and their cost and benefit are means over all. Survey them first."
+        ): np.array(["system" in (names or "") for names in assumed], dtype=bool),
     }
-    notes = [Note(_TOPIC, f"{text}.", int(rows.sum()), True) for text, rows in counted.items()]
+    notes = [Note(_TOPIC, text, int(rows.sum()), True) for text, rows in counted.items()]
     for use in dict.fromkeys((*objective.required, *objective.weights)):
         if not (options.use == USES.index(use)).any():
-            text = f"No building of the run has the use {use}, so naming it changed nothing."
+            text = Message(
+                "No building of the run has the use {use}, so naming it changed nothing.", use=use
+            )
             notes.append(Note(_TOPIC, text, warning=True))
     notes += run.evidence_notes
     if run.settings.invented:
-        notes.insert(0, Note(_TOPIC, "The buildings and the hazard are invented."))
+        notes.insert(0, Note(_TOPIC, Message("The buildings and the hazard are invented.")))
     return [
         *notes,
         Note(
             _TOPIC,
-            "Rows that stand for several buildings may be strengthened in part, or at two levels. "
-            "The column `buildings` says how many, and the figures are theirs.",
+            Message(
+                "Rows that stand for several buildings may be strengthened in part, or at two "
+                "levels. The column `buildings` says how many, and the figures are theirs."
+            ),
             int((options.number[np.unique(chosen.row)] > 1).sum()),
         ),
         Note(
             _TOPIC,
-            "Each level was analysed on sampled buildings, and is priced by floor area and by the "
-            "outline of the footprint, or of an assumed plan where there is none. It changes "
-            "how often a building collapses, and not how deadly a collapse is. Study a chosen "
-            "building with `seisregion redesign` before money is committed.",
+            Message(
+                "Each level was analysed on sampled buildings, and is priced by floor area and by "
+                "the outline of the footprint, or of an assumed plan where there is none. It "
+                "changes how often a building collapses, and not how deadly a collapse is. Study "
+                "a chosen building with `seisregion redesign` before money is committed."
+            ),
         ),
         Note(
             _TOPIC,
-            "Some works save lives, but stiffen the building so that it cracks sooner, and its "
-            "yearly repairs rise.",
+            Message(
+                "Some works save lives, but stiffen the building so that it cracks sooner, and "
+                "its yearly repairs rise."
+            ),
             int((chosen.after("loss") > chosen.before("loss")).sum()),
         ),
     ]
 
 
 def _money_notes(run: Run, costs: Costs) -> list[Note]:
-    text = (
-        f"Cost per life saved counts {costs.years:g} years of lives, undiscounted. The "
-        f"benefit-cost ratio adds repairs avoided to lives at {costs.value_of_life:,.0f} "
-        f"{costs.currency} each, discounted at {100 * costs.discount_rate:g}% a year. Neither "
-        "figure affects the choice."
+    text = Message(
+        "Cost per life saved counts {years:g} years of lives, undiscounted. The benefit-cost "
+        "ratio adds repairs avoided to lives at {value_of_life:,.0f} {currency} each, discounted "
+        "at {discount_rate:g}% a year. Neither figure affects the choice.",
+        years=costs.years,
+        value_of_life=costs.value_of_life,
+        currency=costs.currency,
+        discount_rate=100 * costs.discount_rate,
     )
     return [*costs.notes, *costs.notes_beside(run.settings.currency), Note("costs", text)]

@@ -13,6 +13,7 @@ from seisregion.core.code_spectra import UsualHazard
 from seisregion.core.countries import find_country
 from seisregion.core.curves import HazardCurves, shifted
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import SOILS, UNKNOWN
 from seisregion.hazard.completion import completed_curves
@@ -49,8 +50,10 @@ def find_row(run: Run, building: str) -> tuple[int, list[Note]]:
     if len(rows) == 1:
         return int(rows[0]), []
     row = int(rows[np.nan_to_num(table["collapse_rate"].take(rows).to_numpy()).argmax()])
-    text = (
-        f"{len(rows)} rows have this id. The one most likely to collapse was taken, row {row + 1}."
+    text = Message(
+        "{count} rows have this id. The one most likely to collapse was taken, row {row}.",
+        count=len(rows),
+        row=row + 1,
     )
     return row, [Note("building", text, warning=True)]
 
@@ -142,7 +145,14 @@ def _model(run: Run, row: dict[str, Any], notes: list[Note]) -> Model:
     name = row["archetype"]
     for own in run.settings.archetypes:
         if name == (own.name or own.model.stem):
-            notes.append(Note(_TOPIC, f"The model is your own archetype, {own.model}, unchanged."))
+            notes.append(
+                Note(
+                    _TOPIC,
+                    Message(
+                        "The model is your own archetype, {model}, unchanged.", model=own.model
+                    ),
+                )
+            )
             return read_model(own.model)
     archetype = find_archetype(name)
     if archetype.is_published:
@@ -158,11 +168,18 @@ def _model(run: Run, row: dict[str, Any], notes: list[Note]) -> Model:
             f"has at most {MAX_STOREYS}. Check its row."
         )
     plan_m = _plan_m(run, row, storeys, notes)
-    era = f"the year {row['year']}" if row["year"] else "its likeliest age"
-    text = (
-        f"No drawings were seen. The model has {storeys} storey{'s' * (storeys > 1)}, "
-        f"and the members, materials and loads that were usual for {era} in its seismic zone, as "
-        f"in the archetype {name}. Correct original.toml from a survey, and run it again."
+    era = (
+        Message("the year {year}", year=row["year"])
+        if row["year"]
+        else Message("its likeliest age")
+    )
+    text = Message(
+        "No drawings were seen. The model has {storeys}, and the members, materials and loads "
+        "that were usual for {era} in its seismic zone, as in the archetype {name}. Correct "
+        "original.toml from a survey, and run it again.",
+        storeys=Message("{count} storey", "{count} storeys", count=storeys),
+        era=era,
+        name=name,
     )
     notes.insert(0, Note(_TOPIC, text, warning=True))
     return archetype.model(plan_m=plan_m, storeys=storeys)
@@ -171,17 +188,26 @@ def _model(run: Run, row: dict[str, Any], notes: list[Note]) -> Model:
 def _plan_m(run: Run, row: dict[str, Any], storeys: int, notes: list[Note]) -> tuple[float, float]:
     known = row | {"storeys": storeys, "floor_area_m2": row["floor_area_m2"] or 0.0}
     plan = plans_of(run, pa.table({name: [known[name]] for name in PLAN_COLUMNS}))
-    source = "the footprint's area and proportions"
+    source = Message("the footprint's area and proportions")
     if np.isnan(plan.fill[0]):
-        source = "the floor area and an assumed shape"
+        source = Message("the floor area and an assumed shape")
     elif plan.fill[0] < _IRREGULAR:
-        text = "The footprint is far from a rectangle. Its wings and twist are not modelled."
+        text = Message(
+            "The footprint is far from a rectangle. Its wings and twist are not modelled."
+        )
         notes.append(Note(_TOPIC, text, warning=True))
     length_m, width_m = plan.sides_m[0].tolist()
-    text = f"The plan is a rectangle of {length_m:g} m (along x) by {width_m:g} m, from {source}"
     is_clipped = not np.allclose(plan.exact_sides_m, plan.sides_m, atol=0.1)
-    ending = ", kept within the sizes that can be modelled." if is_clipped else "."
-    notes.append(Note(_TOPIC, text + ending, warning=is_clipped))
+    ending = Message(", kept within the sizes that can be modelled.") if is_clipped else "."
+    text = Message(
+        "The plan is a rectangle of {length_m:g} m (along x) by {width_m:g} m, from "
+        "{source}{ending}",
+        length_m=length_m,
+        width_m=width_m,
+        source=source,
+        ending=ending,
+    )
+    notes.append(Note(_TOPIC, text, warning=is_clipped))
     return length_m, width_m
 
 
@@ -205,17 +231,31 @@ def _run_rates(run: Run, row: dict[str, Any], risk_inputs: RiskInputs, at: int) 
 def _row_notes(run: Run, row: dict[str, Any]) -> list[Note]:
     notes = list(run.evidence_notes)
     if run.settings.invented:
-        notes.append(Note(_TOPIC, "The building and its hazard are invented.", warning=True))
+        notes.append(
+            Note(_TOPIC, Message("The building and its hazard are invented."), warning=True)
+        )
     if row["assumed"]:
-        text = f"The run had to assume these attributes of the building: {row['assumed']}."
+        text = Message(
+            "The run had to assume these attributes of the building: {assumed}.",
+            assumed=row["assumed"],
+        )
         notes.append(Note(_TOPIC, text, warning="system" in row["assumed"]))
     if row["number"] != 1:
-        text = f"The row stands for {row['number']:g} buildings; this is one of average size."
+        text = Message(
+            "The row stands for {number:g} buildings; this is one of average size.",
+            number=row["number"],
+        )
         notes.append(Note(_TOPIC, text))
     low, high = row["collapse_rate_low"], row["collapse_rate_high"]
-    mixed = f", as a mean over archetypes from {low:.1e} to {high:.1e}" if high > low else ""
-    text = (
-        f"The run gave this building a collapse rate of {row['collapse_rate']:.1e}{mixed}. The "
-        "redesign starts from that rate."
+    mixed = (
+        Message(", as a mean over archetypes from {low:.1e} to {high:.1e}", low=low, high=high)
+        if high > low
+        else ""
+    )
+    text = Message(
+        "The run gave this building a collapse rate of {collapse_rate:.1e}{mixed}. The redesign "
+        "starts from that rate.",
+        collapse_rate=row["collapse_rate"],
+        mixed=mixed,
     )
     return [*notes, Note(_TOPIC, text)]

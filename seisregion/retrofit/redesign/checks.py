@@ -16,6 +16,7 @@ from seisregion.core.arrays import Floats
 from seisregion.core.code_spectra import eurocode_8_shape
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.core.vocabulary import (
     DESIGN_RETURN_PERIOD_YEARS,
@@ -50,13 +51,31 @@ _ROUNDING = 1e-4
 _STEEL_STEP = 0.0005
 _STEEL_FOR_JOINTS = 0.002
 
-STEEL_LIMIT = f"column steel may not pass {MOST_COLUMN_STEEL:.0%}"
-AXIAL_LIMIT = f"the axial load ratio may not pass {MOST_AXIAL_RATIO}"
-JOINT_LIMIT = f"columns must be {LEAST_COLUMN_BEAM_RATIO} times as strong as beams"
-COLUMN_SIZE_LIMIT = f"columns may not grow past {MOST_COLUMN_GROWTH:g} times their area"
-BEAM_SIZE_LIMIT = f"beams may not grow past {MOST_BEAM_GROWTH:g} times their depth"
-BEAM_STEEL_LIMIT = f"beam steel may not pass {MOST_BEAM_STEEL:.0%} in a face"
-LEAST_STEEL_LIMIT = f"column steel may not fall below {LEAST_COLUMN_STEEL:.0%}"
+STEEL_LIMIT = Message(
+    "column steel may not pass {most_column_steel:.0%}", most_column_steel=MOST_COLUMN_STEEL
+)
+AXIAL_LIMIT = Message(
+    "the axial load ratio may not pass {most_axial_ratio}", most_axial_ratio=MOST_AXIAL_RATIO
+)
+JOINT_LIMIT = Message(
+    "columns must be {least_column_beam_ratio} times as strong as beams",
+    least_column_beam_ratio=LEAST_COLUMN_BEAM_RATIO,
+)
+COLUMN_SIZE_LIMIT = Message(
+    "columns may not grow past {most_column_growth:g} times their area",
+    most_column_growth=MOST_COLUMN_GROWTH,
+)
+BEAM_SIZE_LIMIT = Message(
+    "beams may not grow past {most_beam_growth:g} times their depth",
+    most_beam_growth=MOST_BEAM_GROWTH,
+)
+BEAM_STEEL_LIMIT = Message(
+    "beam steel may not pass {most_beam_steel:.0%} in a face", most_beam_steel=MOST_BEAM_STEEL
+)
+LEAST_STEEL_LIMIT = Message(
+    "column steel may not fall below {least_column_steel:.0%}",
+    least_column_steel=LEAST_COLUMN_STEEL,
+)
 
 FREQUENT_SHARE = 0.5  # ν: the frequent earthquake over the design one
 

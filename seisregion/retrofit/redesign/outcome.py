@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 
 import tomli_w
 
+from seisregion.core.messages import Message
 from seisregion.core.notes import Assumption, Note, as_assumptions
 from seisregion.hazard import site_description
 from seisregion.io.output import write_json
@@ -121,14 +122,14 @@ class Redesign:
         """Whether the last design meets the target, and passed its check if it had one."""
         return self.stopped_by is None
 
-    def interventions(self, step: int) -> list[str]:
+    def interventions(self, step: int) -> list[Message]:
         """What a step of the history adds, in words."""
         if step == 0:
             return []
         before, after = self.history[step - 1 : step + 1]
-        words = [str(each) for added in after.plan[len(before.plan) :] for each in added]
-        if step == 1 and self.evaluator.sizes_stirrups and str(CapacityStirrups()) not in words:
-            words.append(str(CapacityStirrups()))
+        words = [each.words for added in after.plan[len(before.plan) :] for each in added]
+        if step == 1 and self.evaluator.sizes_stirrups and CapacityStirrups().words not in words:
+            words.append(CapacityStirrups().words)
         return words
 
 
@@ -137,22 +138,32 @@ def findings(study: Redesign, failures: Sequence[str], standing_was_assumed: boo
     notes = [*_method(study), *_other_measures(study), *_checks(study)]
     if standing_was_assumed and isinstance(study.final.model, FrameModel):
         text = (
-            "The building is taken to stand already. For one that is not yet built, give --new."
+            Message(
+                "The building is taken to stand already. For one that is not yet built, give --new."
+            )
             if study.evaluator.standing
-            else "The frame is taken to be not yet built, so its members can change freely. For "
-            "one that stands, give --standing."
+            else Message(
+                "The frame is taken to be not yet built, so its members can change freely. For "
+                "one that stands, give --standing."
+            )
         )
         notes.insert(0, Note("building", text))
     if failures:
-        text = f"{len(failures)} trial design(s) could not be analysed and were passed over."
-        notes.append(Note("analysis", f"{text} {failures[0]}", warning=True))
+        text = Message(
+            "{count} trial design(s) could not be analysed and were passed over.",
+            count=len(failures),
+        )
+        notes.append(
+            Note("analysis", Message("{one} {other}", one=text, other=failures[0]), warning=True)
+        )
     if study.final.plan:
         notes += study.evaluator.costs.notes
     value = study.case.value
     if value and study.final.cost > _DEAR_SHARE_OF_VALUE * value:
-        text = (
-            f"The works cost {study.final.cost / value:.0%} of the building's replacement value. "
-            "Weigh them against building anew, or against a milder --target."
+        text = Message(
+            "The works cost {cost:.0%} of the building's replacement value. Weigh them against "
+            "building anew, or against a milder --target.",
+            cost=study.final.cost / value,
         )
         notes.append(Note("costs", text, warning=True))
     return notes
@@ -160,47 +171,69 @@ def findings(study: Redesign, failures: Sequence[str], standing_was_assumed: boo
 
 def _method(study: Redesign) -> Iterator[Note]:
     suite, rating = study.evaluator.suite, study.final.rating
-    yield Note("records", f"The ground motions are {suite.description}.")
+    yield Note(
+        "records", Message("The ground motions are {description}.", description=suite.description)
+    )
     yield from (note for note in suite.notes if note.warning or study.settings.records)
     if study.evaluator.run_curve is None:
         yield Note(
             "fragility",
-            "Each design's collapse curve passes through the 16th percentile of its oscillator's "
-            f"capacities, with their dispersion or {DESIGN_BETA}, whichever is greater. It holds "
-            "no doubt about the model itself.",
+            Message(
+                "Each design's collapse curve passes through the 16th percentile of its "
+                "oscillator's capacities, with their dispersion or {design_beta}, whichever is "
+                "greater. It holds no doubt about the model itself.",
+                design_beta=DESIGN_BETA,
+            ),
         )
     else:
         yield Note(
             "fragility",
-            "Each design's collapse curve is the run's, scaled by the model's gain in capacity. "
-            "The packages of work that `prioritise` offers gain what they do there, on sampled "
-            "buildings, and other work is interpolated. Once a survey has corrected the model, "
-            "delete [run_curve] from options.toml to rate it by its own capacity.",
+            Message(
+                "Each design's collapse curve is the run's, scaled by the model's gain in "
+                "capacity. The packages of work that `prioritise` offers gain what they do there, "
+                "on sampled buildings, and other work is interpolated. Once a survey has "
+                "corrected the model, delete [run_curve] from options.toml to rate it by its own "
+                "capacity."
+            ),
         )
     if rating.curve.beta > _WIDE_BETA:
         yield Note(
             "hazard",
-            f"{rating.measure} suits this design poorly (β = {rating.curve.beta:.2f}). Hazard in "
-            f"SA near {rating.analysis.period_s:.1f} s would give a firmer rate.",
+            Message(
+                "{measure} suits this design poorly (β = {beta:.2f}). Hazard in SA near "
+                "{period_s:.1f} s would give a firmer rate.",
+                measure=rating.measure,
+                beta=rating.curve.beta,
+                period_s=rating.analysis.period_s,
+            ),
         )
     if not study.target_met and study.settings.spectrum is None and not study.evaluator.run_curve:
         yield Note(
             "records",
-            "Records of an average spectral shape are harsh on a building that only rare shaking "
-            "brings down. Those for the site's own earthquake (--spectrum conditional) often give "
-            "a rate several times lower.",
+            Message(
+                "Records of an average spectral shape are harsh on a building that only rare "
+                "shaking brings down. Those for the site's own earthquake (--spectrum "
+                "conditional) often give a rate several times lower."
+            ),
         )
     if study.history[0].rate == 0:
-        text = "The site's hazard ends below any shaking that collapses it, so the rate is zero."
+        text = Message(
+            "The site's hazard ends below any shaking that collapses it, so the rate is zero."
+        )
         yield Note("hazard", text, warning=True)
     if study.settings.direction is not None:
-        text = f"Only direction {study.settings.direction} was analysed. The other may be weaker."
+        text = Message(
+            "Only direction {direction} was analysed. The other may be weaker.",
+            direction=study.settings.direction,
+        )
         yield Note("analysis", text, warning=True)
     if study.evaluator.standing and study.final.plan:
         yield Note(
             "analysis",
-            "Foundations and the anchorage of the new work are taken to be adequate. This "
-            "is a study of options, and no design to build from.",
+            Message(
+                "Foundations and the anchorage of the new work are taken to be adequate. This is "
+                "a study of options, and no design to build from."
+            ),
         )
 
 
@@ -218,9 +251,14 @@ def _other_measures(study: Redesign) -> Iterator[Note]:
     if rates[measure] > max(_FAR_HIGHER * rating.rate, study.target_rate):
         yield Note(
             "hazard",
-            f"In {measure}, which suits the last design nearly as well as {rating.measure}, its "
-            f"rate is {rates[measure]:.1e}. The site's shaking differs in shape from the records'. "
-            "Choose records for the site with --spectrum, or design for that --measure.",
+            Message(
+                "In {measure}, which suits the last design nearly as well as {measure_2}, its "
+                "rate is {rates:.1e}. The site's shaking differs in shape from the records'. "
+                "Choose records for the site with --spectrum, or design for that --measure.",
+                measure=measure,
+                measure_2=rating.measure,
+                rates=rates[measure],
+            ),
             warning=True,
         )
 
@@ -228,21 +266,34 @@ def _other_measures(study: Redesign) -> Iterator[Note]:
 def _checks(study: Redesign) -> Iterator[Note]:
     model = study.final.model
     if isinstance(model, FrameModel) and not model.shear_failure:
-        text = "The model rules out shear failure. Its rate holds only if the stirrups do so too."
+        text = Message(
+            "The model rules out shear failure. Its rate holds only if the stirrups do so too."
+        )
         yield Note("analysis", text, warning=True)
     if isinstance(model, FrameModel) and not study.evaluator.standing:
         for limit in code_breaches(model):
-            yield Note("code", f"The last design breaks a limit: {limit}.", warning=True)
+            yield Note(
+                "code",
+                Message("The last design breaks a limit: {limit}.", limit=limit),
+                warning=True,
+            )
         if any(need.needed != need.given for need in study.stirrups):
-            text = f"The frame lacks the {CapacityStirrups()} that the report lists."
+            text = Message(
+                "The frame lacks the {words} that the report lists.", words=CapacityStirrups().words
+            )
             yield Note("code", text, warning=True)
     for drift in study.drift_checks:
         if not drift.passed:
             yield Note(
                 "code",
-                f"Along {drift.direction} the drift in a frequent earthquake is "
-                f"{max(drift.storey_drift):.2%}, over the limit of {drift.limit:.2%}. Partitions "
-                "would be damaged; the collapse rate is not affected.",
+                Message(
+                    "Along {direction} the drift in a frequent earthquake is {storey_drift:.2%}, "
+                    "over the limit of {limit:.2%}. Partitions would be damaged; the collapse "
+                    "rate is not affected.",
+                    direction=drift.direction,
+                    storey_drift=max(drift.storey_drift),
+                    limit=drift.limit,
+                ),
                 warning=True,
             )
     for check in study.verifications:
@@ -251,11 +302,15 @@ def _checks(study: Redesign) -> Iterator[Note]:
     if last is not None and last.is_marginal and last.frame_rate is None:
         yield Note(
             "analysis",
-            "One record more or fewer would change the verdict of the seven-record check. "
-            "--full-ida settles such a case on the whole structure, but takes far longer.",
+            Message(
+                "One record more or fewer would change the verdict of the seven-record check. "
+                "--full-ida settles such a case on the whole structure, but takes far longer."
+            ),
         )
     if study.settings.verify and last is None and not study.target_met:
-        yield Note("analysis", "The seven-record check was not run, since the target is not met.")
+        yield Note(
+            "analysis", Message("The seven-record check was not run, since the target is not met.")
+        )
 
 
 def redesign_summary(study: Redesign) -> RedesignSummary:
@@ -269,7 +324,7 @@ def redesign_summary(study: Redesign) -> RedesignSummary:
         "target": describe_target(study.settings.target or study.target_rate),
         "target_rate": study.target_rate,
         "target_met": study.target_met,
-        "stopped_by": study.stopped_by,
+        "stopped_by": study.stopped_by and str(study.stopped_by),
         "currency": study.evaluator.costs.currency,
         "records": study.evaluator.suite.description,
         "designs_analysed": study.analysed_count,
@@ -299,7 +354,7 @@ def _iteration(study: Redesign, step: int) -> Iteration:
     design = study.history[step]
     rating, analysis = design.rating, design.rating.analysis
     return {
-        "measures": study.interventions(step),
+        "measures": [str(words) for words in study.interventions(step)],
         "direction": design.direction,
         "period_s": analysis.period_s,
         "base_shear_kn": analysis.base_shear_kn,

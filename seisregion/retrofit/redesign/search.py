@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from seisregion.core.errors import AnalysisError, InputError
+from seisregion.core.messages import Message, clauses
 from seisregion.core.notes import Progress, no_progress
 from seisregion.core.threads import map_on_threads
 from seisregion.retrofit.redesign.checks import breaches, limits_reached
@@ -112,7 +113,7 @@ class Search:
             if isinstance(better, str):
                 return better
             design = better
-        return f"the search ended after {MOST_STEPS} steps"
+        return Message("the search ended after {most_steps} steps", most_steps=MOST_STEPS)
 
     def _step(
         self, design: Design, target_rate: float, excess: float, below_cost: float = math.inf
@@ -129,7 +130,15 @@ class Search:
 
         for wide in (False, True):
             plans = self.moves.onward(design, excess, wide=wide)
-            stage = f"Step {self._steps_taken}: weighing {'larger ' if wide else ''}measures"
+            stage = (
+                Message(
+                    "Step {_steps_taken}: weighing larger measures", _steps_taken=self._steps_taken
+                )
+                if wide
+                else Message(
+                    "Step {_steps_taken}: weighing measures", _steps_taken=self._steps_taken
+                )
+            )
             rated = self._screen(plans, design, stage, below_cost)
             hopes = [(worth(priced.cost, rate), priced.plan) for priced, rate in rated]
             best, best_worth = None, 0.0
@@ -144,14 +153,23 @@ class Search:
                     boldest = min(rated, key=lambda pair: pair[1])[0].plan
                     self._passed_over = None if boldest == best.plan else boldest
                 return best
-        none_left = f"no further or larger measure lowers the rate by {LEAST_GAIN:.0%} or more"
-        limits = "; ".join(self._limits_met)
-        return f"{none_left} within the limits ({limits})" if limits else none_left
+        none_left = Message(
+            "no further or larger measure lowers the rate by {least_gain:.0%} or more",
+            least_gain=LEAST_GAIN,
+        )
+        limits = clauses(self._limits_met)
+        return (
+            Message("{none_left} within the limits ({limits})", none_left=none_left, limits=limits)
+            if limits
+            else none_left
+        )
 
     def _trimmed(self, design: Design, target_rate: float) -> Design:
         """The cheapest of the plans seen on the way, and of lighter ones, that meets the target."""
         for _ in range(_MOST_TRIMS):
-            lighter = self._screen(self.moves.lighter(design), design, "Trimming", design.cost)
+            lighter = self._screen(
+                self.moves.lighter(design), design, Message("Trimming"), design.cost
+            )
             hopeful = sorted(
                 (
                     plan
@@ -199,7 +217,7 @@ class Search:
         try:
             priced = self.evaluator.price(plan)
         except InputError:
-            self._limits_met["larger members would not fit the building"] = None
+            self._limits_met[Message("larger members would not fit the building")] = None
             return None
         broken = breaches(self.evaluator.model, priced.model, standing=self.evaluator.standing)
         self._limits_met |= dict.fromkeys(broken)

@@ -41,6 +41,7 @@ class RedesignSettings(Schema):
     verify: bool = False
     full_ida: bool = False
     workers: int | None = Field(default=None, ge=1, le=1024)
+    language: str | None = None
 
     hazard: Annotated[tuple[UserPath, ...], _Listed] = ()
     site: tuple[float, float] | None = None

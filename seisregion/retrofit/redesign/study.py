@@ -7,6 +7,7 @@ from dataclasses import replace
 from seisregion import risk
 from seisregion.core.curves import HazardCurves
 from seisregion.core.errors import AnalysisError, InputError
+from seisregion.core.messages import Message
 from seisregion.core.notes import Progress, merge_notes, no_progress
 from seisregion.core.vocabulary import measure_period_s, normal_measure
 from seisregion.ground_motion import RecordSuite, SpectrumChoice, range_notes, simulated_suite
@@ -48,7 +49,7 @@ def redesign_building(
     standing_was_assumed = settings.standing is None and case.id is None
     settings = _filled_in(settings, case, costs, steps)
     target_rate = _target_rate(settings)
-    progress("Analysing the building as it stands", 0, 1)
+    progress(Message("Analysing the building as it stands"), 0, 1)
     evaluator = _evaluator(case, settings, costs, records)
     settings = settings.model_copy(update={"run_curve": evaluator.run_curve})
     moves = (StandingMoves if evaluator.standing else NewFrameMoves)(case.model)
@@ -56,13 +57,13 @@ def redesign_building(
     for count in range(1, len(steps or ()) + 1):
         _check_step(evaluator, steps or (), count)
     final = search.design(())
-    progress("Analysing the building as it stands", 1, 1)
+    progress(Message("Analysing the building as it stands"), 1, 1)
 
     history, stopped_by = [final], None
     if steps is not None:
         for count in range(1, len(steps) + 1):
             history.append(search.design(steps[:count]))
-            progress("Analysing the steps", count, len(steps))
+            progress(Message("Analysing the steps"), count, len(steps))
         final = history[-1]
     if target_rate is None:
         best = _least_cost(search, history, settings, is_automatic=steps is None)
@@ -70,7 +71,7 @@ def redesign_building(
     elif steps is None:
         final, stopped_by = search.reach(final, target_rate)
     if steps is not None and final.rate > target_rate:
-        stopped_by = "the given steps end before it"
+        stopped_by = Message("the given steps end before it")
 
     checks: list[Verification] = []
     if (settings.verify or settings.full_ida) and stopped_by is None and final.rate > 0:
@@ -281,12 +282,16 @@ def _verified(
         )
         if checks[-1].passed:
             return design, checks, None
-        failed = "it failed the check on the whole structure"
+        failed = Message("it failed the check on the whole structure")
         if not may_change or len(checks) == MOST_VERIFICATIONS:
             return design, checks, failed
         stronger, stopped_by = search.reach(design, _TIGHTER * design.rate)
         if stronger.rate >= (1 - LEAST_GAIN) * design.rate:
-            return design, checks, f"{failed}, and {stopped_by}"
+            return (
+                design,
+                checks,
+                Message("{failed}, and {stopped_by}", failed=failed, stopped_by=stopped_by),
+            )
         design = stronger
 
 

@@ -12,6 +12,7 @@ from typing import Annotated, Any, ClassVar, Self, TypeVar
 from pydantic import Field, ValidationError, model_validator
 
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.core.schema import Schema
 from seisregion.structures.concrete.layout import DIRECTIONS
 from seisregion.structures.concrete.model import FrameModel
@@ -20,21 +21,21 @@ from seisregion.structures.models import Model
 
 # Each item of work, with its everyday name and its unit.
 ITEM_NAMES = {
-    "concrete_m3": ("More concrete in a new frame, with formwork", "m³"),
-    "reinforcement_t": ("More reinforcement in a new frame", "t"),
-    "jacket_concrete_m3": ("Jacket concrete, with roughening, dowels and formwork", "m³"),
-    "wall_concrete_m3": ("Concrete in added walls, with dowels and formwork", "m³"),
-    "added_reinforcement_t": ("Bars and mesh fixed in a standing building", "t"),
-    "foundation_m": ("Foundation under added walls and jackets", "m"),
-    "fibre_sheet_m2": ("Carbon fibre sheet, each layer", "m²"),
-    "infill_m3": ("Infill masonry", "m³"),
-    "brace_steel_t": ("Steel bracing, with connections", "t"),
-    "tie_m": ("Steel wall ties, with anchor plates", "m"),
-    "stiffened_floor_m2": ("Timber floor stiffened and anchored", "m²"),
-    "grouted_wall_m3": ("Wall grouted", "m³"),
-    "plaster_m3": ("Structural plaster, with anchors", "m³"),
-    "finishes_m2": ("Finishes stripped and made good", "m²"),
-    "site_m2": ("Design and site costs, by floor area worked on", "m²"),
+    "concrete_m3": (Message("More concrete in a new frame, with formwork"), "m³"),
+    "reinforcement_t": (Message("More reinforcement in a new frame"), "t"),
+    "jacket_concrete_m3": (Message("Jacket concrete, with roughening, dowels and formwork"), "m³"),
+    "wall_concrete_m3": (Message("Concrete in added walls, with dowels and formwork"), "m³"),
+    "added_reinforcement_t": (Message("Bars and mesh fixed in a standing building"), "t"),
+    "foundation_m": (Message("Foundation under added walls and jackets"), "m"),
+    "fibre_sheet_m2": (Message("Carbon fibre sheet, each layer"), "m²"),
+    "infill_m3": (Message("Infill masonry"), "m³"),
+    "brace_steel_t": (Message("Steel bracing, with connections"), "t"),
+    "tie_m": (Message("Steel wall ties, with anchor plates"), "m"),
+    "stiffened_floor_m2": (Message("Timber floor stiffened and anchored"), "m²"),
+    "grouted_wall_m3": (Message("Wall grouted"), "m³"),
+    "plaster_m3": (Message("Structural plaster, with anchors"), "m³"),
+    "finishes_m2": (Message("Finishes stripped and made good"), "m²"),
+    "site_m2": (Message("Design and site costs, by floor area worked on"), "m²"),
 }
 ITEMS = tuple(ITEM_NAMES)
 
@@ -51,6 +52,14 @@ class Intervention(Schema):
     on_standing: ClassVar[bool] = True
 
     measure: str
+
+    @property
+    def words(self) -> Message:
+        """The work, for people."""
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return str(self.words)
 
     def change(self, model: Any) -> tuple[dict[str, Any], Quantities]:
         """The model's entries that change, and the work that it takes."""
@@ -78,12 +87,16 @@ class ByStorey(Intervention):
         return range(self.storeys[0], self.storeys[1] + 1)
 
     @property
-    def where(self) -> str:
+    def where(self) -> Message:
         """The storeys, in words."""
         if self.storeys is None:
-            return "all storeys"
+            return Message("all storeys")
         first, last = self.storeys
-        return f"storey {first}" if first == last else f"storeys {first}–{last}"
+        return (
+            Message("storey {first}", first=first)
+            if first == last
+            else Message("storeys {first}–{last}", first=first, last=last)
+        )
 
 
 @dataclass(frozen=True)

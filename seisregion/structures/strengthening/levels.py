@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from seisregion.core.messages import Message
 from seisregion.structures.concrete.model import FrameModel
 from seisregion.structures.masonry import MasonryModel, grouting_gain
 from seisregion.structures.models import Model
@@ -56,30 +57,38 @@ def retrofit_level(model: Model, level: str) -> Retrofit | None:
 
 
 def _concrete_packages(model: FrameModel) -> tuple[_Package, ...]:
-    columns: _Package = [] if model.seismic_detailing else [("wrapped columns", Wrapping(layers=1))]
+    columns: _Package = (
+        [] if model.seismic_detailing else [(Message("wrapped columns"), Wrapping(layers=1))]
+    )
     if model.walls:
         lower_half = (1, (len(model.storey_heights_m) + 1) // 2)
-        walls: _Package = [("wrapped walls", Wrapping(members="walls", storeys=lower_half))]
-        return walls, [], [*walls, *columns, ("new concrete walls", walls_for(model, WALL_SHARE))]
-    jackets: _Package = [("column jackets", Jacket())]
+        walls: _Package = [
+            (Message("wrapped walls"), Wrapping(members="walls", storeys=lower_half))
+        ]
+        return (
+            walls,
+            [],
+            [*walls, *columns, (Message("new concrete walls"), walls_for(model, WALL_SHARE))],
+        )
+    jackets: _Package = [(Message("column jackets"), Jacket())]
     if columns:  # stronger columns would else break the old beams in shear
-        jackets.append(("wrapped beam ends", Wrapping(members="beams")))
+        jackets.append((Message("wrapped beam ends"), Wrapping(members="beams")))
     if not open_storeys(model):
         return columns, [], jackets
-    closing: _Package = [("closed soft storey", FillStorey())]
+    closing: _Package = [(Message("closed soft storey"), FillStorey())]
     return closing, [*closing, *columns] if columns else [], [*closing, *jackets]
 
 
 def _masonry_packages(model: MasonryModel) -> tuple[_Package, ...]:
-    tying: _Package = [] if model.is_tied else [("wall ties", Ties())]
+    tying: _Package = [] if model.is_tied else [(Message("wall ties"), Ties())]
     if not model.has_rigid_floors:
-        tying.append(("stiffened floors", StiffFloors()))
+        tying.append((Message("stiffened floors"), StiffFloors()))
     takes_grout = not model.grouted and grouting_gain(model.material) > 1
-    grouting: _Package = [("grouting", Grouting())] if takes_grout else []
+    grouting: _Package = [(Message("grouting"), Grouting())] if takes_grout else []
     return (
         tying,
-        [*tying, *(grouting or [("reinforced plaster on one face", Plaster(sides=1))])],
-        [*tying, *grouting, ("reinforced plaster on both faces", Plaster())],
+        [*tying, *(grouting or [(Message("reinforced plaster on one face"), Plaster(sides=1))])],
+        [*tying, *grouting, (Message("reinforced plaster on both faces"), Plaster())],
     )
 
 

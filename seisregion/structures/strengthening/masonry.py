@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal
 from pydantic import Field
 
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.structures.concrete.takeoff import STEEL_T_M3
 from seisregion.structures.masonry import MasonryModel, ReinforcedPlaster
 from seisregion.structures.strengthening.intervention import ByStorey, Intervention, Quantities
@@ -22,8 +23,9 @@ class Ties(_OnMasonry):
 
     measure: Literal["ties"] = "ties"
 
-    def __str__(self) -> str:
-        return "wall ties at every floor"
+    @property
+    def words(self) -> Message:
+        return Message("wall ties at every floor")
 
     def change(self, model: MasonryModel) -> tuple[dict[str, Any], Quantities]:
         if model.is_tied:
@@ -37,8 +39,9 @@ class StiffFloors(_OnMasonry):
 
     measure: Literal["stiff_floors"] = "stiff_floors"
 
-    def __str__(self) -> str:
-        return "stiffened floors"
+    @property
+    def words(self) -> Message:
+        return Message("stiffened floors")
 
     def change(self, model: MasonryModel) -> tuple[dict[str, Any], Quantities]:
         if model.has_rigid_floors:
@@ -52,8 +55,9 @@ class Grouting(_OnMasonry):
 
     measure: Literal["grouting"] = "grouting"
 
-    def __str__(self) -> str:
-        return "grouted walls"
+    @property
+    def words(self) -> Message:
+        return Message("grouted walls")
 
     def change(self, model: MasonryModel) -> tuple[dict[str, Any], Quantities]:
         if model.grouted:
@@ -75,11 +79,19 @@ class Plaster(ByStorey):
     mesh_diameter_mm: float = Field(default=6, ge=2, le=16)
     mesh_spacing_m: float = Field(default=0.15, ge=0.04, le=0.5)
 
-    def __str__(self) -> str:
-        return (
-            f"reinforced plaster on {'one face' if self.sides == 1 else 'both faces'}, "
-            f"{self.mesh_diameter_mm:g} mm mesh at {1000 * self.mesh_spacing_m:.0f} mm, "
-            f"{self.where}"
+    @property
+    def words(self) -> Message:
+        work = (
+            Message("reinforced plaster on one face")
+            if self.sides == 1
+            else Message("reinforced plaster on both faces")
+        )
+        return Message(
+            "{work}, {mesh_diameter_mm:g} mm mesh at {mesh_spacing_m:.0f} mm, {where}",
+            work=work,
+            mesh_diameter_mm=self.mesh_diameter_mm,
+            mesh_spacing_m=1000 * self.mesh_spacing_m,
+            where=self.where,
         )
 
     def change(self, model: MasonryModel) -> tuple[dict[str, Any], Quantities]:

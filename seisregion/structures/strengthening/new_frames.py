@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
+from seisregion.core.messages import Message
 from seisregion.core.vocabulary import GRAVITY_M_S2
 from seisregion.structures.concrete import FrameMember, directions, entry_lengths_m, frame_members
 from seisregion.structures.concrete.model import FrameModel
@@ -52,8 +53,11 @@ class ColumnSteel(_OnNewFrame):
     measure: Literal["column_steel"] = "column_steel"
     ratio: float = Field(default=0.004, gt=0, le=0.03)
 
-    def __str__(self) -> str:
-        return f"column steel ratio +{self.ratio:.4g}, {self.where}"
+    @property
+    def words(self) -> Message:
+        return Message(
+            "column steel ratio +{ratio:.4g}, {where}", ratio=self.ratio, where=self.where
+        )
 
     def change(self, model: FrameModel) -> tuple[dict[str, Any], Quantities]:
         steel_m3 = []
@@ -75,8 +79,11 @@ class ColumnSection(_OnNewFrame):
     measure: Literal["column_section"] = "column_section"
     area: float = Field(default=0.10, gt=0, le=2)
 
-    def __str__(self) -> str:
-        return f"column section +{100 * self.area:.3g}%, {self.where}"
+    @property
+    def words(self) -> Message:
+        return Message(
+            "column section +{area:.3g}%, {where}", area=100 * self.area, where=self.where
+        )
 
     def change(self, model: FrameModel) -> tuple[dict[str, Any], Quantities]:
         scale = math.sqrt(1 + self.area)
@@ -114,8 +121,9 @@ class BeamSection(_OnNewFrame):
     measure: Literal["beam_section"] = "beam_section"
     area: float = Field(default=0.05, gt=0, le=2)
 
-    def __str__(self) -> str:
-        return f"beam section +{100 * self.area:.3g}%, {self.where}"
+    @property
+    def words(self) -> Message:
+        return Message("beam section +{area:.3g}%, {where}", area=100 * self.area, where=self.where)
 
     def change(self, model: FrameModel) -> tuple[dict[str, Any], Quantities]:
         concrete_m3 = []
@@ -144,8 +152,13 @@ class BeamSteel(_OnNewFrame):
     measure: Literal["beam_steel"] = "beam_steel"
     ratio: float = Field(default=0.001, gt=0, le=0.015)
 
-    def __str__(self) -> str:
-        return f"beam steel ratio +{self.ratio:.4g} in each face, {self.where}"
+    @property
+    def words(self) -> Message:
+        return Message(
+            "beam steel ratio +{ratio:.4g} in each face, {where}",
+            ratio=self.ratio,
+            where=self.where,
+        )
 
     def change(self, model: FrameModel) -> tuple[dict[str, Any], Quantities]:
         steel_m3 = []
@@ -221,8 +234,9 @@ class CapacityStirrups(Intervention):
 
     measure: Literal["stirrups"] = "stirrups"
 
-    def __str__(self) -> str:
-        return "stirrups for capacity-design shear"
+    @property
+    def words(self) -> Message:
+        return Message("stirrups for capacity-design shear")
 
     def change(self, model: FrameModel) -> tuple[dict[str, Any], Quantities]:
         tables: dict[str, list[Any]] = {"columns": [], "beams": []}

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal, TypeVar
 from pydantic import Field
 
 from seisregion.core.errors import InputError
+from seisregion.core.messages import Message
 from seisregion.structures.concrete.layout import DIRECTIONS
 from seisregion.structures.concrete.model import FrameModel
 from seisregion.structures.concrete.schema import (
@@ -65,10 +66,13 @@ class Jacket(_OnFrame):
     thickness_m: float = Field(default=0.075, ge=0.04, le=0.4)
     steel_ratio: float = Field(default=0.01, ge=0.002, le=0.04)
 
-    def __str__(self) -> str:
-        return (
-            f"column jackets of {1000 * self.thickness_m:.0f} mm "
-            f"with {100 * self.steel_ratio:.3g}% steel, {self.where}"
+    @property
+    def words(self) -> Message:
+        return Message(
+            "column jackets of {thickness_m:.0f} mm with {steel_ratio:.3g}% steel, {where}",
+            thickness_m=1000 * self.thickness_m,
+            steel_ratio=100 * self.steel_ratio,
+            where=self.where,
         )
 
     def change(self, model: FrameModel) -> tuple[dict[str, Any], Quantities]:
@@ -127,9 +131,20 @@ class Wrapping(_OnFrame):
     members: Literal["columns", "beams", "walls"] = "columns"
     layers: int = Field(default=2, ge=1, le=8)
 
-    def __str__(self) -> str:
-        layers = "1 layer" if self.layers == 1 else f"{self.layers} layers"
-        return f"{self.members} wrapped in {layers} of carbon fibre, {self.where}"
+    @property
+    def words(self) -> Message:
+        members = {
+            "columns": Message("columns"),
+            "beams": Message("beams"),
+            "walls": Message("walls"),
+        }[self.members]
+        return Message(
+            "{members} wrapped in {count} layer of carbon fibre, {where}",
+            "{members} wrapped in {count} layers of carbon fibre, {where}",
+            members=members,
+            count=self.layers,
+            where=self.where,
+        )
 
     def change(self, model: FrameModel) -> tuple[dict[str, Any], Quantities]:
         surface_m2: list[float] = []
@@ -156,8 +171,10 @@ class FillStorey(_OnFrame):
 
     measure: Literal["fill_storey"] = "fill_storey"
 
-    def __str__(self) -> str:
-        return f"soft storey closed with infills{f', {self.where}' if self.storeys else ''}"
+    @property
+    def words(self) -> Message:
+        work = Message("soft storey closed with infills")
+        return Message("{words}", words=[work, self.where]) if self.storeys else work
 
     def storeys_of(self, model: Any) -> range:
         gaps = open_storeys(model)
@@ -200,8 +217,13 @@ class Bracing(_OnFrame):
     measure: Literal["bracing"] = "bracing"
     area_mm2: float = Field(default=1000, ge=50, le=100_000)
 
-    def __str__(self) -> str:
-        return f"steel cross-bracing of {self.area_mm2:,.0f} mm², {self.where}"
+    @property
+    def words(self) -> Message:
+        return Message(
+            "steel cross-bracing of {area_mm2:,.0f} mm², {where}",
+            area_mm2=self.area_mm2,
+            where=self.where,
+        )
 
     def change(self, model: FrameModel) -> tuple[dict[str, Any], Quantities]:
         storeys = self.storeys_of(model)
@@ -226,10 +248,14 @@ class AddedWalls(Intervention):
     length_m: float = Field(default=3.0, ge=1, le=15)
     thickness_m: float = Field(default=0.25, ge=0.15, le=0.8)
 
-    def __str__(self) -> str:
-        return (
-            f"{self.count} new concrete wall{'s' if self.count > 1 else ''} each way, "
-            f"{self.length_m:.3g} m by {self.thickness_m:.3g} m"
+    @property
+    def words(self) -> Message:
+        return Message(
+            "{count} new concrete wall each way, {length_m:.3g} m by {thickness_m:.3g} m",
+            "{count} new concrete walls each way, {length_m:.3g} m by {thickness_m:.3g} m",
+            count=self.count,
+            length_m=self.length_m,
+            thickness_m=self.thickness_m,
         )
 
     def change(self, model: FrameModel) -> tuple[dict[str, Any], Quantities]:

@@ -17,6 +17,7 @@ import shapely
 from PIL import Image, ImageColor
 
 from seisregion.report import scales, wording
+from seisregion.report.language import LANGUAGES, in_language, language_script
 from seisregion.report.map import selection
 from seisregion.report.map.page import build_map, save_map
 
@@ -240,7 +241,7 @@ def test_inspected_and_forecast_buildings_are_shown_apart(
     with open_page(run.folder / "map.html") as page:
         assert page.inner_text("#legend ul").split("\n")[:2] == ["Inspected: up to grade 5", "1"]
         page.mouse.click(*pixel_of(page, 7, 35))
-        assert page.inner_text("#chance") == "Grade 4 to 5"
+        assert page.inner_text("#chance") == "Grade 4–5"
         page.select_option("#order", label="Inspect next")
         assert exported(page)[0]["id"] == run.summary["next_inspections"][0]["id"] != "007"
 
@@ -292,7 +293,8 @@ def test_extra_columns_own_tiles_and_folium_layers_show_in_a_notebook(
         assert frame.locator(".streets img").count() == 0
 
 
-def test_the_scripts_word_figures_and_quote_ids_rightly(open_page, tmp_path):
+@pytest.mark.parametrize("code", LANGUAGES)
+def test_the_scripts_word_figures_and_quote_ids_rightly(open_page, tmp_path, code):
     (tmp_path / "blank.html").write_text("<!doctype html>")
     # Exact halves are left out: Python rounds them to even, and JavaScript upwards.
     values = [0, 1, *(10 ** np.random.default_rng(1).uniform(-9, 11, 300)).tolist(), 9.97, 999_999]
@@ -306,8 +308,9 @@ def test_the_scripts_word_figures_and_quote_ids_rightly(open_page, tmp_path):
         "few": wording.few,
         "chanceIn50Years": wording.chance_in_50_years,
     }
-    with open_page(tmp_path / "blank.html") as page:
-        for name in ("wording", "command"):
+    with in_language(code), open_page(tmp_path / "blank.html") as page:
+        page.add_script_tag(content=language_script())
+        for name in ("language", "wording", "command"):
             page.add_script_tag(content=(ASSETS / f"{name}.js").read_text("utf-8"))
         for name, function in pairs.items():
             spelt = page.evaluate(f"[...{json.dumps(values)}, NaN].map((v) => {name}(v))")

@@ -74,7 +74,9 @@ function streetLayer(map, basemap) {
   layer.on(
     "tileerror",
     tell(
-      "The street map did not load. It needs a network, and its server may refuse a page opened from disk.",
+      tr(
+        "The street map did not load. It needs a network, and its server may refuse a page opened from disk.",
+      ),
     ),
   );
   return layer.on("tileload remove", tell(""));
@@ -87,5 +89,5 @@ function epicentreMarker([lon, lat]) {
     className: "epicentre",
     iconSize: [28, 28],
   });
-  return L.marker([lat, lon], { icon, title: "Epicentre", keyboard: false });
+  return L.marker([lat, lon], { icon, title: tr("Epicentre"), keyboard: false });
 }

@@ -1,4 +1,14 @@
-// The command that redesigns a building, quoted so that pasting it can do nothing else.
+// How to redesign a building: a button in the app, or else a command, quoted so that pasting it
+// can do nothing else.
+
+const IN_APP = window.parent !== window && location.hash === "#app";
+
+// The app shows the page in a sandbox, so that a message is all that it can send.
+const tellApp = (news) => window.parent.postMessage(news, new URL(location.href).origin);
+
+function redesignButton(id) {
+  return button(tr("Redesign this building"), () => tellApp({ redesign: id }), { id: "redesign" });
+}
 
 const onWindows = () => navigator.platform.startsWith("Win");
 
@@ -23,23 +33,24 @@ function runFolder(info) {
   return location.host ? `//${location.host}${path}` : path.replace(/^\/(?=[A-Za-z]:)/, "");
 }
 
-function redesignCommand(info, id) {
+function redesignCommand(id, info) {
   const folder = runFolder(info);
   const place = (folder && quoted(folder)) ?? "RUN_DIR";
   const building = quoted(id);
   const text = `seisregion redesign ${place} --building${id.startsWith("-") ? "=" : " "}${building ?? "ID"}`;
   const code = element("code", { id: "command" }, text);
-  const copy = button("Copy", async () => {
+  const copy = button(tr("Copy"), async () => {
     getSelection().selectAllChildren(code);
     try {
       await navigator.clipboard.writeText(text);
-      fill(copy, "Copied");
+      fill(copy, tr("Copied"));
     } catch {
-      fill(copy, "Press Ctrl+C");
+      fill(copy, tr("Press Ctrl+C"));
     }
   });
-  const advice =
-    "This id can't be quoted safely for every terminal. Pass it to seisregion.redesign in Python.";
+  const advice = tr(
+    "This id can't be quoted safely for every terminal. Pass it to seisregion.redesign in Python.",
+  );
   return [
     element("div", { className: "command" }, code, copy),
     building === null && element("p", { className: "remark" }, advice),

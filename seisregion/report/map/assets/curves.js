@@ -7,6 +7,22 @@ function roundStep(top) {
   return power * [1, 2, 5, 10].find((factor) => top / (factor * power) <= 5);
 }
 
+function measureInWords(measure) {
+  const [low, high] = (measure.match(/[\d.]+/g) ?? []).map(local);
+  if (high)
+    return tr("Shaking is {measure}: the mean felt by buildings that sway in {low} to {high} s.", {
+      measure,
+      low,
+      high,
+    });
+  if (low)
+    return tr("Shaking is {measure}: that felt by a building that sways in {low} s.", {
+      measure,
+      low,
+    });
+  return tr("Shaking is {measure}: the ground's peak acceleration.", { measure });
+}
+
 function curvePlot(curve, states, shaking) {
   const x = (level) => PLOT.left + ((PLOT.right - PLOT.left) * level) / curve.top;
   const y = (chance) => PLOT.bottom - (PLOT.bottom - PLOT.top) * chance;
@@ -14,13 +30,15 @@ function curvePlot(curve, states, shaking) {
     drawing("text", { x: atX, y: atY, "text-anchor": anchor }, words);
   const parts = [0, 0.5, 1].flatMap((chance) => [
     drawing("path", { class: "rule", d: `M${PLOT.left} ${y(chance)}H${PLOT.right}` }),
-    text(`${100 * chance}%`, PLOT.left - 4, y(chance) + 3.5, "end"),
+    text(local(`${100 * chance}%`), PLOT.left - 4, y(chance) + 3.5, "end"),
   ]);
   const step = roundStep(curve.top);
   for (let level = 0; level <= curve.top * 1.001; level += step) {
-    parts.push(text(String(Number(level.toPrecision(3))), x(level), PLOT.bottom + 13, "middle"));
+    parts.push(
+      text(local(String(Number(level.toPrecision(3)))), x(level), PLOT.bottom + 13, "middle"),
+    );
   }
-  parts.push(text(`Shaking, ${curve.measure} in g`, x(curve.top / 2), PLOT.height - 5, "middle"));
+  parts.push(text(tr("Strength of shaking, in g"), x(curve.top / 2), PLOT.height - 5, "middle"));
   const drawn = states.map((state, index) => ({ ...state, chances: curve.permille[index] }));
   const given = drawn.filter(({ chances }) => chances);
   for (const { colour, chances } of given) {
@@ -42,7 +60,7 @@ function curvePlot(curve, states, shaking) {
   return [
     drawing(
       "svg",
-      { ...frame, "aria-label": "Chance of each damage state against shaking" },
+      { ...frame, "aria-label": tr("Chance of each damage state against shaking") },
       parts,
     ),
     element("p", { className: "states" }, key),
@@ -54,7 +72,7 @@ function damageBar(states, orWorse) {
   const shares = [1, ...orWorse].map((chance, index) =>
     Math.max(chance - (orWorse[index] ?? 0), 0),
   );
-  const all = [{ label: "No damage", colour: "#d9e2dc" }, ...states];
+  const all = [{ label: tr("No damage"), colour: "#d9e2dc" }, ...states];
   const pieces = all.map(({ colour }, index) => {
     const piece = swatch(colour);
     piece.style.flexGrow = 1000 * shares[index];

@@ -1,10 +1,10 @@
 // Filters by use, structure, risk and district. A choice is a label and a test of a row.
 
 const GROUPS = {
-  use: [["Schools and hospitals", /^(school|university|hospital)$/]],
+  use: [[tr("Schools and hospitals"), /^(school|university|hospital)$/]],
   system: [
-    ["All masonry", /^masonry/],
-    ["All concrete", /^rc/],
+    [tr("All masonry"), /^masonry/],
+    [tr("All concrete"), /^rc/],
   ],
 };
 
@@ -16,7 +16,7 @@ function categoryChoices(stock, name) {
   const material = (row) => name === "system" && stock.text("known_material", row);
   const single = values
     .map((value, code) => [
-      column.labels?.[code] ?? (value || "None"),
+      column.labels?.[code] ?? (value || tr("None")),
       (row) => cells[row] === code && !guessed(row),
     ])
     .sort(([a], [b]) => a.localeCompare(b, undefined, { numeric: true }));
@@ -26,7 +26,11 @@ function categoryChoices(stock, name) {
     const inPart = cells.some((_, row) => guessed(row) && test(row));
     return inPart || member.filter(Boolean).length > 1 ? [[label, test]] : [];
   });
-  const choices = [...groups, ...single, ["Not given", (row) => guessed(row) && !material(row)]];
+  const choices = [
+    ...groups,
+    ...single,
+    [tr("Not given"), (row) => guessed(row) && !material(row)],
+  ];
   // District names are never guesses, and may be thousands.
   if (name === "district" || name === "grid_square") return single;
   return choices.filter(([, test]) => cells.some((_, row) => test(row)));
@@ -37,35 +41,35 @@ function riskChoices(stock) {
   const choices = [];
   if (stock.mode("band")) {
     const band = (row) => stock.text("risk_band", row);
-    choices.push(["Urgent", (row) => band(row) === "urgent"]);
-    choices.push(["Urgent or high", (row) => band(row) === "urgent" || band(row) === "high"]);
+    choices.push([tr("Urgent"), (row) => band(row) === "urgent"]);
+    choices.push([tr("Urgent or high"), (row) => band(row) === "urgent" || band(row) === "high"]);
   }
   if (stock.mode("target")) {
-    choices.push(["Above the target", (row) => stock.overTarget(row)]);
-    choices.push(["Meets the target", (row) => stock.assessed(row) && !stock.overTarget(row)]);
+    choices.push([tr("Above the target"), (row) => stock.overTarget(row)]);
+    choices.push([tr("Meets the target"), (row) => stock.assessed(row) && !stock.overTarget(row)]);
   }
   if (stock.mode("inspections")) {
-    choices.push(["Inspected", (row) => Boolean(stock.text("observed_grade", row))]);
-    choices.push(["Not yet inspected", (row) => !stock.text("observed_grade", row)]);
+    choices.push([tr("Inspected"), (row) => Boolean(stock.text("observed_grade", row))]);
+    choices.push([tr("Not yet inspected"), (row) => !stock.text("observed_grade", row)]);
   }
   const priority = stock.columns.get("priority");
-  if (priority) choices.push(["Chosen for retrofit", (row) => priority.cells[row] > 0]);
+  if (priority) choices.push([tr("Chosen for retrofit"), (row) => priority.cells[row] > 0]);
   // Class 1 is below the first break.
   const levels = info.chanceBreaks.map((chance, index) => [
-    `Collapse over ${oneIn(chance)}`,
+    tr("Collapse over {odds}", { odds: oneIn(chance) }),
     (row) => stock.assessed(row) && danger.classes[row] > index + 1,
   ]);
-  return [...choices, ...levels.reverse(), ["Not assessed", (row) => !stock.assessed(row)]];
+  return [...choices, ...levels.reverse(), [tr("Not assessed"), (row) => !stock.assessed(row)]];
 }
 
 class Filters {
   constructor(stock, onChange) {
     const wanted = [
-      ["use", "Use", "Any use", categoryChoices(stock, "use")],
-      ["system", "Structure", "Any structure", categoryChoices(stock, "system")],
-      ["risk", "Risk", "Any risk", riskChoices(stock)],
-      ["district", "District", "Any district", categoryChoices(stock, "district")],
-      ["grid_square", "Grid square", "Any square", categoryChoices(stock, "grid_square")],
+      ["use", tr("Use"), tr("Any use"), categoryChoices(stock, "use")],
+      ["system", tr("Structure"), tr("Any structure"), categoryChoices(stock, "system")],
+      ["risk", tr("Risk"), tr("Any risk"), riskChoices(stock)],
+      ["district", tr("District"), tr("Any district"), categoryChoices(stock, "district")],
+      ["grid_square", tr("Grid square"), tr("Any square"), categoryChoices(stock, "grid_square")],
     ];
     this.onChange = onChange;
     this.filters = wanted

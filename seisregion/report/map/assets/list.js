@@ -7,12 +7,12 @@ class RankedList {
     Object.assign(this, { stock, onPick });
     const { info } = stock;
     const orders = [
-      { label: "Retrofit order", column: "priority", rising: true, shows: "priority" },
-      { label: "Most deaths first", column: "rank", rising: true, shows: "deaths" },
-      { label: "Likeliest to collapse", column: info.chance, shows: "chance" },
-      { label: "Furthest over target", column: "target_ratio", shows: "ratio" },
-      { label: "Greatest risk to life", column: "individual_risk", shows: "life" },
-      { label: "Inspect next", column: "inspection_value", shows: "unusable" },
+      { label: tr("Retrofit order"), column: "priority", rising: true, shows: "priority" },
+      { label: tr("Most deaths first"), column: "rank", rising: true, shows: "deaths" },
+      { label: tr("Likeliest to collapse"), column: info.chance, shows: "chance" },
+      { label: tr("Furthest over target"), column: "target_ratio", shows: "ratio" },
+      { label: tr("Greatest risk to life"), column: "individual_risk", shows: "life" },
+      { label: tr("Inspect next"), column: "inspection_value", shows: "unusable" },
     ];
     this.orders = orders.filter(({ column }) => stock.columns.has(column));
     fillOptions(
@@ -36,8 +36,13 @@ class RankedList {
     const ordered = stock.ordered(order.column, order.rising);
     this.rows = query ? stock.search(query, ordered) : ordered.filter((row) => stock.shown[row]);
     this.searching = Boolean(query);
-    const found = query && `${whole(this.rows.length)} found among all the buildings on the map`;
-    fill(byId("list-status"), found || (!this.rows.length && "No building passes these filters."));
+    const found =
+      query &&
+      tr("{number} found among all the buildings on the map", { number: whole(this.rows.length) });
+    fill(
+      byId("list-status"),
+      found || (!this.rows.length && tr("No building passes these filters.")),
+    );
     byId("export").disabled = !this.rows.length;
     fill(byId("list"));
     this.extend();
@@ -86,19 +91,20 @@ class RankedList {
   headline(row) {
     const { stock } = this;
     const { info } = stock;
-    if (!stock.assessed(row)) return [MISSING, "not assessed"];
+    if (!stock.assessed(row)) return [MISSING, tr("not assessed")];
     const yearly = info.kind === "assessment";
     const { shows } = this.order;
-    if (shows === "ratio") return [`${figure(stock.number("target_ratio", row))}×`, "the target"];
-    if (shows === "life") return [stock.shownAs("individual_risk", row), "for a person a year"];
-    if (shows === "unusable") return [stock.shownAs("p_unusable", row), "chance unusable"];
+    if (shows === "ratio")
+      return [`${figure(stock.number("target_ratio", row))}×`, tr("the target")];
+    if (shows === "life") return [stock.shownAs("individual_risk", row), tr("for a person a year")];
+    if (shows === "unusable") return [stock.shownAs("p_unusable", row), tr("chance unusable")];
     if (shows === "chance")
-      return [oneIn(stock.number(info.chance, row)), yearly ? "in 50 years" : "collapse"];
+      return [oneIn(stock.number(info.chance, row)), yearly ? tr("in 50 years") : tr("collapse")];
     if (shows === "priority" && !(stock.number("priority", row) > 0))
-      return [MISSING, "not chosen"];
+      return [MISSING, tr("not chosen")];
     if (shows === "priority" && stock.columns.has("cost"))
       return [money(stock.number("cost", row)), info.currency];
-    return [stock.shownAs(info.sums.deaths, row), yearly ? "deaths a year" : "deaths"];
+    return [stock.shownAs(info.sums.deaths, row), yearly ? tr("deaths a year") : tr("deaths")];
   }
 
   step(event) {

@@ -12,10 +12,12 @@ async function start(map) {
     new MapPage(map, info, ...(await Promise.all(parts)));
     requestAnimationFrame(() => (document.body.dataset.ready = "yes"));
   } catch (error) {
-    fill(byId("title"), "This map could not be opened");
+    fill(byId("title"), tr("This map could not be opened"));
     fill(
       byId("subtitle"),
-      "It needs a browser from 2023 or later, and the whole file: check that it was not cut short.",
+      tr(
+        "It needs a browser from 2023 or later, and the whole file: check that it was not cut short.",
+      ),
     );
     throw error;
   }
@@ -33,12 +35,13 @@ class MapPage {
     this.refilter();
     this.setUpMap();
     this.setUpLayers();
+    if (IN_APP) this.setUpEpicentre();
   }
 
   showHeader() {
     const { info } = this;
     document.title = info.title;
-    document.documentElement.lang = "en";
+    document.documentElement.lang = LANGUAGE.code;
     fill(byId("kind"), info.kindTitle);
     fill(byId("title"), info.title);
     fill(byId("subtitle"), info.subtitle);
@@ -47,8 +50,11 @@ class MapPage {
       info.notices.map((text) => element("p", { className: "notice" }, text)),
     );
     const times = info.times.map(([name, deaths, range]) => totalTile(name, deaths, name, range));
-    fill(byId("times"), element("p", {}, "Deaths in all buildings, by time of day"), times).hidden =
-      !times.length;
+    fill(
+      byId("times"),
+      element("p", {}, tr("Deaths in all buildings, by time of day")),
+      times,
+    ).hidden = !times.length;
     fill(
       byId("limits"),
       info.limits.map((text) => element("p", {}, text)),
@@ -92,7 +98,8 @@ class MapPage {
     const { map, outlines, districts, info } = this;
     map.setMaxZoom(UNIT_ZOOM);
     map.attributionControl.setPrefix("seisregion · Leaflet");
-    L.control.zoom({ position: "bottomright" }).addTo(map);
+    const titles = { zoomInTitle: tr("Zoom in"), zoomOutTitle: tr("Zoom out") };
+    L.control.zoom({ position: "bottomright", ...titles }).addTo(map);
     L.control.scale({ imperial: false }).addTo(map);
     // A row with a wrong location is seldom assessed, and would shrink all the others to a dot.
     const assessed = outlines.drawn.filter((row) => this.stock.assessed(row));
@@ -123,7 +130,7 @@ class MapPage {
     container.setAttribute("role", "application");
     container.setAttribute(
       "aria-label",
-      "Map. Arrow keys move it, plus and minus zoom, and Enter opens what is at its centre.",
+      tr("Map. Arrow keys move it, plus and minus zoom, and Enter opens what is at its centre."),
     );
     container.addEventListener("keydown", (event) => {
       if (event.key === "Enter" && event.target === container) this.pick(map.getCenter());
@@ -151,32 +158,33 @@ class MapPage {
   setUpLayers() {
     const { map, info } = this;
     const sources = {
-      polygons: "By district.",
-      column: "By district, outlined round its buildings.",
-      grid: "By grid square, as no districts were given.",
-      squares: "By named grid square, as in the brief.",
+      polygons: tr("By district."),
+      column: tr("By district, outlined round its buildings."),
+      grid: tr("By grid square, as no districts were given."),
+      squares: tr("By named grid square, as in the brief."),
     };
     this.buildingsOn = layerSwitch(map, {
-      name: "Buildings",
+      name: tr("Buildings"),
       on: true,
       makeLayer: () => this.painter,
       legend: byId("legend"),
     });
     this.districtsOn = layerSwitch(map, {
-      name: "Districts",
+      name: tr("Districts"),
       on: info.overview || info.aggregated,
       makeLayer: () => districtLayer(map, info.districts, this.districts),
       legend: areaLegend(info.districts, sources[info.districts.source]),
     });
     layerSwitch(map, {
-      name: info.kind === "scenario" ? "Shaking" : "Hazard",
+      name: info.kind === "scenario" ? tr("Shaking") : tr("Hazard"),
       on: false,
       makeLayer: () => hazardLayer(map, info.hazard),
-      legend: areaLegend(info.hazard, "The mean at the buildings of each square."),
+      legend: areaLegend(info.hazard, tr("The mean at the buildings of each square.")),
     });
+    if (IN_APP) return; // which loads nothing from the web
     layerSwitch(map, {
-      name: "Street map (online)",
-      hint: "Fetches pictures from a tile server, which then sees the area that you look at",
+      name: tr("Street map (online)"),
+      hint: tr("Fetches pictures from a tile server, which then sees the area that you look at"),
       on: info.basemap.on,
       makeLayer: () => streetLayer(map, info.basemap),
     });
@@ -187,7 +195,7 @@ class MapPage {
     this.stock.filter(tests);
     byId("clear").hidden = !tests.length;
     const { overview, forecast } = this.info;
-    const scope = overview && element("p", {}, "Totals of the buildings drawn:");
+    const scope = overview && element("p", {}, tr("Totals of the buildings drawn:"));
     const isWhole = !overview && !tests.length;
     fill(byId("totals"), scope, totalTiles(this.info, this.stock.totals(), isWhole && forecast));
     this.list.update();
@@ -201,7 +209,26 @@ class MapPage {
     showLegend(this.stock, mode);
   }
 
+  // The app may ask for the next click, to place an epicentre.
+  setUpEpicentre() {
+    addEventListener("message", ({ source, data }) => {
+      if (source !== window.parent) return;
+      this.placing = Boolean(data.placing);
+      this.map.getContainer().classList.toggle("placing", this.placing);
+      if (this.placing) this.card.close();
+      else this.star?.remove();
+    });
+    tellApp({ ready: true });
+  }
+
   pick(latLng) {
+    if (this.placing) {
+      const { lng, lat } = latLng.wrap();
+      this.star?.remove();
+      this.star = epicentreMarker([lng, lat]).addTo(this.map);
+      tellApp({ epicentre: [lng, lat] });
+      return;
+    }
     const rows = this.buildingsOn() ? this.painter.rowsAt(latLng, this.map.getZoom()) : [];
     const district = this.districtsOn() ? districtAt(this.districts, latLng) : undefined;
     if (rows.length) {

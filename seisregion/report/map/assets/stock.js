@@ -62,8 +62,8 @@ class Stock {
 
   title(row) {
     const id = this.text("id", row);
-    const noun = this.buildings[row] > 1 ? "Group" : "Building";
-    return this.text("name", row) || (id.length > SHORT_ID ? id : `${noun} ${id}`);
+    const named = this.buildings[row] > 1 ? tr("Group {id}", { id }) : tr("Building {id}", { id });
+    return this.text("name", row) || (id.length > SHORT_ID ? id : named);
   }
 
   assumed(row) {

@@ -15,10 +15,12 @@ function totalTile(name, value, caption, detail) {
 // A scenario's `forecast` has ready tiles of medians. Only means add up over filtered rows.
 function totalTiles(info, totals, forecast) {
   const unassessed = totals.buildings - totals.assessed;
-  const noun = whole(totals.buildings) === "1" ? "building" : "buildings";
-  const gap = unassessed > 1e-6 && `${whole(Math.max(unassessed, 1))} not assessed`;
+  const noun = tr("building", "buildings", { count: totals.buildings });
+  const gap =
+    unassessed > 1e-6 && tr("{number} not assessed", { number: whole(Math.max(unassessed, 1)) });
   const rows =
-    Math.abs(totals.rows - totals.buildings) >= 1 && ` in ${counted(totals.rows, "row")}`;
+    Math.abs(totals.rows - totals.buildings) >= 1 &&
+    tr(" in {count} row", " in {count} rows", { count: totals.rows });
   const tiles = [totalTile("buildings", whole(totals.buildings), [noun, rows], gap)];
   // Where nothing was assessed, a zero would read as safe.
   if (!totals.assessed) return tiles;
@@ -28,30 +30,34 @@ function totalTiles(info, totals, forecast) {
   const [low, high] = [Math.min(...deaths), Math.max(...deaths)];
   const loss = money(totals.loss, "", 2);
   if (info.kind === "assessment") {
-    const share = `${percent(totals.over_target / totals.assessed)} of the assessed`;
+    const share = tr("{share} of the assessed", {
+      share: percent(totals.over_target / totals.assessed),
+    });
     if ("residents" in totals)
-      tiles.push(totalTile("residents", figure(totals.residents, 3), "residents"));
-    const next = `${whole(totals.high)} at high risk`;
+      tiles.push(totalTile("residents", figure(totals.residents, 3), tr("residents")));
+    const next = tr("{number} at high risk", { number: whole(totals.high) });
     if ("urgent" in totals)
-      tiles.push(totalTile("urgent", whole(totals.urgent), "urgent", next));
+      tiles.push(totalTile("urgent", whole(totals.urgent), tr("urgent"), next));
     tiles.push(
       totalTile(
         "deaths",
         figure(totals.deaths),
-        "expected deaths a year",
-        `range ${figure(low)} to ${figure(high)}`,
+        tr("expected deaths a year"),
+        tr("range {span}", { span: fromTo(figure(low), figure(high)) }),
       ),
-      totalTile("loss", loss, `${info.currency} a year in repairs`, "on average"),
-      totalTile("over_target", whole(totals.over_target), "above the target risk", share),
+      totalTile("loss", loss, tr("{currency} a year in repairs", info), tr("on average")),
+      totalTile("over_target", whole(totals.over_target), tr("above the target risk"), share),
     );
   } else {
-    const range = info.forecast ? "the mean, as are all here" : `range ${fewRange(low, high)}`;
+    const range = info.forecast
+      ? tr("the mean, as are all here")
+      : tr("range {span}", { span: fewRange(low, high) });
     tiles.push(
-      totalTile("deaths", few(totals.deaths), "deaths expected", range),
-      totalTile("collapse", few(totals.collapses), "collapses expected"),
-      totalTile("injured", few(totals.injured), "injured"),
-      totalTile("homeless", few(totals.homeless), "homeless"),
-      totalTile("loss", loss, `${info.currency} in repairs`),
+      totalTile("deaths", few(totals.deaths), tr("deaths expected"), range),
+      totalTile("collapse", few(totals.collapses), tr("collapses expected")),
+      totalTile("injured", few(totals.injured), tr("injured")),
+      totalTile("homeless", few(totals.homeless), tr("homeless")),
+      totalTile("loss", loss, tr("{currency} in repairs", info)),
     );
   }
   return tiles;

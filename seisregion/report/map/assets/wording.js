@@ -4,7 +4,7 @@ const MISSING = "–";
 
 function decimal(value, places) {
   const digits = { minimumFractionDigits: places, maximumFractionDigits: places };
-  return value.toLocaleString("en-US", digits);
+  return local(value.toLocaleString("en-US", digits));
 }
 
 function whole(value) {
@@ -23,46 +23,47 @@ function scientific(value, digits = 2) {
   if (!Number.isFinite(value) || value === 0) return figure(value);
   const [mantissa, exponent] = value.toExponential(digits - 1).split("e");
   const raised = [...String(Number(exponent))].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻");
-  return `${mantissa} × 10${raised.join("")}`;
+  return `${local(mantissa)} × 10${raised.join("")}`;
 }
 
 function few(value) {
-  return value > 0 && value < 0.01 ? "<0.01" : figure(value);
+  return value > 0 && value < 0.01 ? local("<0.01") : figure(value);
 }
 
 function fewRange(low, high) {
-  return `${few(low < 0.5 ? 0 : low)} to ${few(high)}`;
+  return fromTo(few(low < 0.5 ? 0 : low), few(high));
 }
 
-function counted(count, noun) {
-  return `${whole(count)} ${noun}${whole(count) === "1" ? "" : "s"}`;
+function fromTo(low, high) {
+  return tr("{low} to {high}", { low, high });
 }
 
 function percent(share) {
   if (!Number.isFinite(share)) return MISSING;
-  if (share > 0 && share < 0.001) return "under 0.1%";
-  if (share >= 0.995 && share < 1 - 1e-9) return "over 99%";
-  return `${(100 * share).toFixed(share !== 0 && Math.abs(share) < 0.0995 ? 1 : 0)}%`;
+  if (share > 0 && share < 0.001) return tr("under {share:.1%}", { share: local("0.1%") });
+  if (share >= 0.995 && share < 1 - 1e-9) return tr("over {share:.0%}", { share: local("99%") });
+  return local(`${(100 * share).toFixed(share !== 0 && Math.abs(share) < 0.0995 ? 1 : 0)}%`);
 }
 
 function money(amount, currency = "", digits = 3) {
   if (!Number.isFinite(amount)) return MISSING;
   const rounded = Number(amount.toPrecision(digits));
   const sizes = [
-    [1e9, "billion"],
-    [1e6, "million"],
+    [1e9, tr("billion")],
+    [1e6, tr("million")],
   ];
   const [size, word] = sizes.find(([least]) => Math.abs(rounded) >= least) ?? [1, ""];
   let number = figure(rounded / size, digits);
-  if (number.includes(".") && !number.includes("×")) number = number.replace(/\.?0*$/, "");
+  if (number.includes(LANGUAGE.decimalMark) && !number.includes("×"))
+    number = number.replace(/[.,]?0*$/, "");
   return [number, word, currency].filter(Boolean).join(" ");
 }
 
 function oneIn(probability) {
   if (!Number.isFinite(probability)) return MISSING;
   if (probability > 0.5) return percent(probability);
-  if (probability < 1e-7) return "under 1 in 10 million";
-  return `1 in ${money(1 / probability, "", 2)}`;
+  if (probability < 1e-7) return tr("under 1 in 10 million");
+  return tr("1 in {odds}", { odds: money(1 / probability, "", 2) });
 }
 
 function chanceIn50Years(annualRate) {
