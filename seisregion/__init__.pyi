@@ -3,6 +3,7 @@
 from .api.assess import assess as assess
 from .api.assess import demo as demo
 from .api.calibrate import calibrate as calibrate
+from .api.compare import compare as compare
 from .api.fragility import fragility as fragility
 from .api.inspect import inspect as inspect
 from .api.library import library as library
@@ -10,6 +11,7 @@ from .api.prioritise import prioritise as prioritise
 from .api.redesign import redesign as redesign
 from .api.runs import map as map
 from .api.scenario import scenario as scenario
+from .api.survey import survey as survey
 from .core.errors import AnalysisError as AnalysisError
 from .core.errors import InputError as InputError
 from .reliability.first_order import RandomVariable as RandomVariable
@@ -24,5 +26,6 @@ from .risk.site import deaggregate as deaggregate
 from .risk.site import fit_power_law as fit_power_law
 from .risk.site import hazard_curve as hazard_curve
 from .risk.targets import tolerable_rate as tolerable_rate
+from .webapp.server import app as app
 
 __version__: str

@@ -46,6 +46,7 @@ def assess(
     crs: str | int | None = None,
     country: str | None = None,
     population: float | Path | str | None = None,
+    survey: Path | str | None = None,
     mechanics_only: bool | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -76,6 +77,7 @@ def assess(
             Default: that of the location.
         population: The residents of the whole layer; or a file that has them, as a table by
             district, polygons or a raster. Default: from floor area and a gazetteer.
+        survey: A filled sheet from `survey`, whose answers come before the layer's. Default: none.
         mechanics_only: Whether to take the archetypes as analysed, without the update from observed
             damage. Default: False.
         workers: How many threads to use. Default: one for each core.
@@ -116,6 +118,7 @@ def assess(
         crs=crs,
         country=country,
         population=population,
+        survey=survey,
         mechanics_only=mechanics_only,
         workers=workers,
         scheduler=scheduler,
@@ -128,7 +131,7 @@ def assess(
     # A fault in the hazard should not wait for a large layer to be read.
     opened = open_hazard(paths, settings, find_country(settings.country).usual_hazard)
     prepare = partial(_prepare, paths, opened, settings)
-    return make_run("assess", buildings, prepare, settings, out, progress, Assessment)
+    return make_run("assess", buildings, prepare, settings, out, progress, Assessment, hazard=paths)
 
 
 def _prepare(

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,14 +13,15 @@ import pyarrow as pa
 from dask import delayed
 
 from seisregion import exposure
+from seisregion.core.arrays import Floats, take_or_nan
 from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
 from seisregion.core.notebook import html_table
 from seisregion.core.notes import Note, Progress, merge_notes, no_progress
-from seisregion.core.vocabulary import OK, STATUSES
+from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, OK, STATUSES
 from seisregion.exposure.attributes.columns import Unmatched
 from seisregion.exposure.settings_file import free_name, settings_text
-from seisregion.hazard import Hazard, open_hazard
+from seisregion.hazard import Hazard, level_at_rate, open_hazard
 from seisregion.io.csv_writer import write_csv
 from seisregion.io.output import staged_folder
 from seisregion.regional.cluster import compute, dask_session, shared
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 UNMATCHED_FILE = "unmatched_values.csv"
+_SAMPLED_PLACES = 10_000
 
 # Always shown, with the attributes that can stand in for each.
 _MAIN_ATTRIBUTES = {
@@ -55,6 +57,7 @@ class Attribute:
     columns: tuple[str, ...]
     recognised_by: str
     rows: int
+    is_own: bool = False  # or else its columns are those of one that stands in for it
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,9 @@ class Inspection:
     notes: tuple[Note, ...]
     folder: Path | None
     settings_file: Path | None
+    country: str  # its ISO code
+    # A sample: [row, (lon, lat, the shaking of once in 475 years in g, or NaN)].
+    places: Floats = field(compare=False)
 
     def __repr__(self) -> str:
         return (
@@ -81,7 +87,15 @@ class Inspection:
         )
 
     def _repr_html_(self) -> str:
-        rows = (vars(each) | {"columns": ", ".join(each.columns)} for each in self.attributes)
+        rows = (
+            {
+                "name": a.name,
+                "columns": ", ".join(a.columns),
+                "recognised_by": a.recognised_by,
+                "rows": a.rows,
+            }
+            for a in self.attributes
+        )
         return html_table(self, rows)
 
 
@@ -154,7 +168,7 @@ def inspect(
         tasks = [delayed(_cover)(*common, index) for index in range(layer.partition_count)]
         covered = compute(Message("Checking coverage"), tasks, progress)
 
-    statuses = np.sum([counts for counts, _ in covered], axis=0).tolist()
+    statuses = np.sum([each[0] for each in covered], axis=0).tolist()
     notes = [*scan.notes, *(opened.notes if opened else ())]
     unmatched = Counter(dict(sorted(scan.unmatched.items(), key=lambda item: (-item[1], item[0]))))
     return Inspection(
@@ -167,7 +181,9 @@ def inspect(
         unmatched=dict(unmatched),
         status_counts={name: rows for name, rows in zip(STATUSES, statuses, strict=True) if rows},
         hazard_measures=opened.measures if opened else (),
-        notes=merge_notes([*notes, *(note for _, more in covered for note in more)]),
+        notes=merge_notes([*notes, *(note for each in covered for note in each[1])]),
+        country=layer.country.iso,
+        places=np.concatenate([each[2] for each in covered]),
         folder=folder,
         settings_file=folder and _write(folder, layer, unmatched, settings),
     )
@@ -175,14 +191,18 @@ def inspect(
 
 def _cover(
     layer: exposure.BuildingLayer, scan: exposure.LayerScan, hazard: Hazard | None, index: int
-) -> tuple[np.ndarray, tuple[Note, ...]]:
-    """One partition's rows by status, and its notes."""
+) -> tuple[np.ndarray, tuple[Note, ...], Floats]:
+    """One partition's rows by status, its notes, and its share of the sample of places."""
     part = exposure.load_partition(layer, scan, index)
-    status, notes = part.status, part.notes
+    status, notes, level_g = part.status, part.notes, np.full(len(part), np.nan)
     if hazard is not None and len(part):
         sites = hazard.sample(part.lon, part.lat, part.soil, part.vs30_m_s, hazard.measures)
         status, notes = np.where(status == OK, sites.status, status), notes + sites.notes
-    return np.bincount(status, minlength=len(STATUSES)), notes
+        curves = sites.curves[hazard.measures[0]]
+        level_g = take_or_nan(level_at_rate(curves, 1 / DESIGN_RETURN_PERIOD_YEARS), sites.site)
+    places = np.column_stack([part.lon, part.lat, level_g])[part.status == OK]
+    sample = places[:: 1 + scan.row_count // _SAMPLED_PLACES]
+    return np.bincount(status, minlength=len(STATUSES)), notes, sample
 
 
 def _attributes(layer: exposure.BuildingLayer, scan: exposure.LayerScan) -> tuple[Attribute, ...]:
@@ -199,7 +219,7 @@ def _attributes(layer: exposure.BuildingLayer, scan: exposure.LayerScan) -> tupl
         sources = [name] if name in matches else stand_ins * bool(counts[name])
         columns = tuple(column for source in sources for column in matches[source].columns)
         reason = matches[sources[0]].reason if sources else "the geometry" * bool(counts[name])
-        found.append(Attribute(name, columns, reason, counts[name]))
+        found.append(Attribute(name, columns, reason, counts[name], name in matches))
     return tuple(found)
 
 

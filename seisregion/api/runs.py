@@ -15,6 +15,7 @@ from seisregion.io.csv_writer import write_csv
 from seisregion.io.output import SUMMARY, staged_folder, write_json
 from seisregion.regional.cluster import dask_session
 from seisregion.regional.pipeline import PreparedJob, run_job
+from seisregion.regional.repeating import write_call
 from seisregion.regional.risk_inputs import RISK_INPUTS
 from seisregion.regional.run_folder import (
     DISTRICT_TABLE,
@@ -140,11 +141,12 @@ def make_run(
     out: Path | str | None,
     progress: Progress,
     result_type: type[Result],
+    **arguments: Any,
 ) -> Result:
     """Run a job into `out`, which changes only if everything succeeds.
 
     `prepare` is called once the layer is open, and inside the dask session, since it
-    may derive archetypes there.
+    may derive archetypes there. `arguments` are the command's own, other than settings.
     """
     settings = settings.model_copy(update={"language": find_language(settings.language).code})
     if settings.formats is None and out is None:
@@ -154,6 +156,9 @@ def make_run(
     try:
         session = dask_session(settings.workers, settings.scheduler)
         with session, staged_folder(folder, command, outdated=RUN_FILES) as staging:
+            (staging / RISK_INPUTS).mkdir()
+            layer = Path(buildings) if isinstance(buildings, str | PathLike) else None
+            write_call(staging, folder, {"buildings": layer, **arguments}, settings)
             _fill(staging, buildings, prepare, settings, progress)
         return result_type(open_run(folder))
     except BaseException:
@@ -169,7 +174,12 @@ def _fill(
     settings: Settings,
     progress: Progress,
 ) -> None:
-    outcome = run_job(buildings, prepare, settings, folder, progress)
+    words = None
+    if settings.survey:
+        from seisregion.report.questionnaire import offered_words
+
+        words = offered_words()
+    outcome = run_job(buildings, prepare, settings, folder, progress, words)
     notes = [*outcome.notes, SCREENING]
     summary = outcome.summary
     if summary["kind"] == "scenario":

@@ -75,6 +75,7 @@ def scenario(
     crs: str | int | None = None,
     country: str | None = None,
     population: float | Path | str | None = None,
+    survey: Path | str | None = None,
     mechanics_only: bool | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -118,6 +119,7 @@ def scenario(
             Default: that of the location.
         population: The residents of the whole layer; or a file that has them, as a table by
             district, polygons or a raster. Default: from floor area and a gazetteer.
+        survey: A filled sheet from `survey`, whose answers come before the layer's. Default: none.
         mechanics_only: Whether to take the archetypes as analysed, without the update from observed
             damage. Default: False.
         workers: How many threads to use. Default: one for each core.
@@ -157,6 +159,7 @@ def scenario(
         crs=crs,
         country=country,
         population=population,
+        survey=survey,
         mechanics_only=mechanics_only,
         workers=workers,
         scheduler=scheduler,
@@ -171,9 +174,9 @@ def scenario(
     if len(given := [way for way, is_given in ways.items() if is_given]) > 1:
         raise InputError(f"Give either {given[0]}, or {given[1]}, not both.")
     source: Shaking
+    paths = list(map(Path, [shaking] if isinstance(shaking, str | PathLike) else shaking or ()))
     if shaking:
-        paths = [shaking] if isinstance(shaking, str | PathLike) else shaking
-        source = open_shaking([Path(path) for path in paths], settings)
+        source = open_shaking(paths, settings)
     elif magnitude is not None and epicentre is not None:
         source = model_earthquake(magnitude, epicentre, mechanism, strike, settings)
     elif settings.hazard and settings.return_period and all(each is None for each in of_model):
@@ -185,7 +188,21 @@ def scenario(
         )
     recorded = read_stations(settings.stations) if settings.stations else None
     prepare = partial(_prepare, source, recorded, time, settings)
-    return make_run("scenario", buildings, prepare, settings, out, progress, Scenario)
+    return make_run(
+        "scenario",
+        buildings,
+        prepare,
+        settings,
+        out,
+        progress,
+        Scenario,
+        shaking=paths or None,
+        magnitude=magnitude,
+        epicentre=None if epicentre is None else list(epicentre),
+        mechanism=mechanism,
+        strike=strike,
+        time=time and str(time),
+    )
 
 
 def _reference_shaking(settings: Settings, country: Country) -> ReferenceShaking:

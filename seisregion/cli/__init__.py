@@ -4,7 +4,6 @@ Each command is a thin call of the function of its name in `api`. Start at `main
 """
 
 import atexit
-import errno
 import gc
 import logging
 import signal
@@ -15,16 +14,19 @@ from typing import Annotated
 import typer
 
 import seisregion
-from seisregion.cli import assess, inspect, library, models, options, retrofit, scenario
+from seisregion.cli import assess, follow_up, inspect, library, models, options, retrofit, scenario
 from seisregion.cli.terminal import KeptMessages, complain, say
-from seisregion.core.errors import AnalysisError, InputError
+from seisregion.core.errors import InputError, explain
 
 COMMANDS: dict[str, Callable[..., None]] = {
+    "app": assess.app_command,
     "demo": assess.demo_command,
     "inspect": inspect.inspect_command,
     "assess": assess.assess_command,
     "scenario": scenario.scenario_command,
     "map": assess.map_command,
+    "survey": follow_up.survey_command,
+    "compare": follow_up.compare_command,
     "prioritise": retrofit.prioritise_command,
     "redesign": retrofit.redesign_command,
     "fragility": models.fragility_command,
@@ -86,17 +88,8 @@ def main() -> None:
             if stops:  # a library turned the stop into an error of its own
                 sys.exit(_STOPPED)
             raise
-    except InputError as error:
-        complain(str(error))
-        sys.exit(_INPUT_FAULT)
-    except AnalysisError as error:
-        complain(str(error))
-        sys.exit(_OTHER_FAULT)
-    except MemoryError:
-        complain("Out of memory. Try fewer --workers, or a smaller rows_per_partition setting.")
-        sys.exit(_OTHER_FAULT)
-    except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
-        mend = "Free some space, or choose another --out." if full else "Check the file or folder."
-        complain(f"{error}. {mend} Earlier results are as they were.")
-        sys.exit(_OTHER_FAULT)
+    except Exception as error:
+        if (told := explain(error)) is None:
+            raise
+        complain(told)
+        sys.exit(_INPUT_FAULT if isinstance(error, InputError) else _OTHER_FAULT)

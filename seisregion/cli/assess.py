@@ -1,9 +1,9 @@
-"""`seisregion assess`, `demo` and `map`, and an assessment's summary on the terminal."""
+"""`seisregion assess`, `demo`, `map` and `app`, and an assessment's summary on the terminal."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import seisregion
 from seisregion.cli import options
@@ -34,6 +34,7 @@ def assess_command(
     crs: options.Crs = None,
     country: options.Country = None,
     population: options.Population = None,
+    survey: options.Survey = None,
     mechanics_only: options.MechanicsOnly = False,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -58,6 +59,7 @@ def assess_command(
             crs=crs,
             country=country,
             population=population,
+            survey=survey,
             mechanics_only=mechanics_only or None,
             workers=workers,
             scheduler=scheduler,
@@ -139,3 +141,15 @@ def map_command(
     """Draw the map of a stored run again."""
     drawn = seisregion.map(run, basemap=basemap, language=language)
     say(f"The map is in {drawn.folder / 'map.html'}")
+
+
+def app_command(
+    folder: Annotated[Path, Argument(help="Where its inputs and runs are kept.")] = Path("maps"),
+    port: Annotated[
+        int | None, Option(metavar="N", help="8642 by default, or any that is free.")
+    ] = None,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+    language: options.Language = None,
+) -> None:
+    """Do all of this in the browser, with no more commands."""
+    seisregion.app(folder, port=port, no_browser=no_browser, language=language)

@@ -115,3 +115,6 @@ MechanicsOnly = Annotated[
 Language = Annotated[
     str | None, Option(metavar="CODE", help="Of the pages: en, it or sl (model-translated).")
 ]
+Survey = Annotated[
+    Path | None, Option(metavar="FILE", help="A filled sheet from `survey`, joined by id.")
+]

@@ -25,9 +25,19 @@ from seisregion.exposure.attributes.columns import (
     column_names,
     recognise,
 )
-from seisregion.exposure.attributes.identifiers import OpenJoin, open_join
+from seisregion.exposure.attributes.identifiers import OpenJoin, complete_ids, open_join
 from seisregion.exposure.attributes.sense import settle_sense, telling_columns, without_totals
 from seisregion.exposure.attributes.stated import ColumnMapping
+from seisregion.exposure.attributes.surveys import (
+    ANSWERS,
+    SURVEYED,
+    OwnWords,
+    SurveyAnswers,
+    answer_column,
+    read_survey,
+    settle_answers,
+    with_answers,
+)
 from seisregion.exposure.attributes.units import settle_decimal_marks, settle_units, stated_currency
 from seisregion.exposure.earlier_results import EARLIER, as_first_read, with_corrections
 from seisregion.exposure.formats.readers import open_source
@@ -70,6 +80,8 @@ class BuildingLayer:
     prior: PriorShares
     scratch: Path
     notes: tuple[Note, ...]
+    survey: SurveyAnswers | None = None
+    first_rows: tuple[int, ...] = ()  # of each partition, where a survey needs them
 
     @property
     def latitude(self) -> int:
@@ -95,7 +107,11 @@ class BuildingLayer:
             table, count = join.apply(table)
             matched.append(count)
         kept = without_totals(table, self.mapping)
-        return kept, matched, table.num_rows - kept.num_rows
+        totals = table.num_rows - kept.num_rows
+        if self.survey:
+            ids = complete_ids(self.mapping.text(kept, "id"), self.first_rows[index], len(kept))
+            kept = self.survey.apply(kept, ids)
+        return kept, matched, totals
 
     def spill(self, kind: str, index: int) -> Path:
         """Where the first pass leaves something for the second."""
@@ -111,6 +127,8 @@ def open_layer(
     rows_per_partition: int = 131_072,
     hazard_bounds: Bounds | None = None,
     taxonomy_is_key: bool = False,
+    survey: Path | None = None,
+    survey_words: OwnWords | None = None,
 ) -> BuildingLayer:
     """Open a path or a GeoDataFrame, and recognise its columns, units, CRS and country.
 
@@ -138,6 +156,14 @@ def open_layer(
             )
         )
         sample = joins[-1].apply(sample)[0]
+    answers = None
+    if survey:
+        glossaries = {
+            name: build_glossary(name, name, vocabularies, settings.values.get(name, {}))
+            for name in {*ANSWERS} & {*WORD_ATTRIBUTES}
+        }
+        answers = read_survey(survey, glossaries, survey_words or {}, request)
+        sample = answers.apply(sample, pa.nulls(len(sample), pa.string()))  # only its columns
     mapping = _map_columns(sample, source, joins, settings, vocabularies, name, taxonomy_is_key)
     recognised = {column for match in mapping.matches.values() for column in match.columns}
     names = column_names(sample)
@@ -197,7 +223,31 @@ def open_layer(
     )
     unused = layer.unused_columns
     telling = telling_columns((name for name in unused if name not in recognised), sample, mapping)
-    return replace(layer, notes=(*layer.notes, *_unused_notes(unused), *telling))
+    layer = replace(layer, notes=(*layer.notes, *_unused_notes(unused), *telling))
+    return _with_survey(layer, answers) if answers else layer
+
+
+def _with_survey(layer: BuildingLayer, survey: SurveyAnswers) -> BuildingLayer:
+    """A row with no id is known by its place in the whole layer, so every partition is read."""
+    ids, first_rows = [], [0]
+    for index in range(layer.partition_count):
+        table = layer.rows(index)[0]
+        ids.append(complete_ids(layer.mapping.text(table, "id"), first_rows[-1], len(table)))
+        first_rows.append(first_rows[-1] + len(table))
+    survey, notes = settle_answers(survey, ids, layer.name)
+    if "id" not in layer.mapping.matches:
+        text = Message(
+            "The layer has no ids, so the survey was joined by row number. That holds only if no "
+            "row was added, removed or moved since it was sent out."
+        )
+        notes.append(Note("survey", text, warning=True))
+    return replace(
+        layer,
+        survey=survey,
+        first_rows=tuple(first_rows),
+        files=(*layer.files, survey.path),
+        notes=(*layer.notes, *notes),
+    )
 
 
 def _middle(lon: Floats, lat: Floats) -> tuple[float, float]:
@@ -247,11 +297,13 @@ def _map_columns(
             used = {column.casefold() for column in match.columns}
             fill = tuple(second for second, first in spelt_as.items() if first.casefold() in used)
             matches[attribute] = replace(match, columns=match.columns + fill)
-    matches, corrections = with_corrections(matches, source.added_columns)
+    matches, corrections = with_corrections(
+        with_answers(matches, own.column_names), source.added_columns
+    )
     glossaries = {
         (attribute, column): build_glossary(
             attribute,
-            spelt_as.get(column, column),
+            attribute if column == answer_column(attribute) else spelt_as.get(column, column),
             vocabularies,
             settings.values.get(attribute, {}),
         )
@@ -281,10 +333,10 @@ def _guess_notes(mapping: ColumnMapping, added: frozenset[str]) -> list[Note]:
         Message(
             "{attribute} from {columns}",
             attribute=attribute,
-            columns=[c for c in match.columns if c not in added],
+            columns=[c for c in match.columns if c not in {*added, answer_column(attribute)}],
         )
         for attribute, match in mapping.matches.items()
-        if match.reason not in (OWN_NAME, SETTINGS, EARLIER)
+        if match.reason not in (OWN_NAME, SETTINGS, EARLIER, SURVEYED)
     ]
     return [
         Note("columns", Message("Columns were recognised: {guesses}.", guesses=clauses(guesses)))

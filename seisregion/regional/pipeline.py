@@ -26,6 +26,8 @@ from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
 from seisregion.core.notes import Note, Progress, merge_notes
 from seisregion.core.vocabulary import ASSUMABLE, STATUSES, assumed_bit
+from seisregion.exposure.attributes.surveys import UNUSED_ANSWERS, OwnWords
+from seisregion.io.csv_writer import write_csv
 from seisregion.io.output import refuse_to_replace
 from seisregion.regional import result_rows
 from seisregion.regional.cluster import compute, require_shared_paths, shared
@@ -190,12 +192,12 @@ def run_job(
     settings: Settings,
     folder: Path,
     progress: Progress,
+    survey_words: OwnWords | None = None,
 ) -> JobResult:
     """Write `buildings.parquet`, `basis/` and, if asked, `buildings.csv` into a staged folder.
 
     Call it inside `cluster.dask_session`.
     """
-    (folder / RISK_INPUTS).mkdir()
     with TemporaryDirectory(prefix=".scratch-", dir=folder, ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         layer = exposure.open_layer(
@@ -205,7 +207,12 @@ def run_job(
             country=settings.country,
             rows_per_partition=settings.rows_per_partition,
             taxonomy_is_key=settings.fragility is not None,
+            survey=settings.survey,
+            survey_words=survey_words,
         )
+        if layer.survey and layer.survey.unused:
+            unused = [each._asdict() for each in layer.survey.unused]
+            write_csv(pa.Table.from_pylist(unused), folder / UNUSED_ANSWERS)
         population = open_population(settings.population, layer) if settings.population else None
         prepared = prepare(layer)
         job = prepared.job

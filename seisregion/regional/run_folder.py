@@ -18,6 +18,7 @@ from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import InputError
 from seisregion.core.messages import Message, as_stored, from_stored, messages_in
 from seisregion.core.notes import Note
+from seisregion.exposure.attributes.surveys import UNUSED_ANSWERS
 from seisregion.io.output import SUMMARY, finish_interrupted_write, read_summary, write_json
 from seisregion.io.ownership import has_changed
 from seisregion.io.toml import check
@@ -49,7 +50,15 @@ FILE_OF_FORMAT = {
     "report": "report.html",
 }
 DISTRICT_TABLE, SQUARE_TABLE, BRIEF = "districts.csv", "grid_squares.csv", "brief.html"
-RUN_FILES = (SUMMARY, *FILE_OF_FORMAT.values(), DISTRICT_TABLE, SQUARE_TABLE, BRIEF, RISK_INPUTS)
+RUN_FILES = (
+    SUMMARY,
+    *FILE_OF_FORMAT.values(),
+    DISTRICT_TABLE,
+    SQUARE_TABLE,
+    BRIEF,
+    UNUSED_ANSWERS,
+    RISK_INPUTS,
+)
 
 
 def describe_file(path: Path) -> InputFile:

@@ -25,7 +25,7 @@ Format = Literal["parquet", "gpkg", "csv", "xlsx", "map", "report"]
 FORMATS: tuple[str, ...] = get_args(Format)
 _DEFAULT_UP_TO_ROWS = {"xlsx": 50_000, "gpkg": 2_000_000, "csv": 2_000_000}
 _MOST_PEOPLE = 1e10
-_PATH_OPTIONS = ("fragility", "population", "hazard", "stations", "observed")
+_PATH_OPTIONS = ("fragility", "population", "hazard", "stations", "observed", "survey")
 
 
 class PopulationFile(Schema):
@@ -62,6 +62,7 @@ class Settings(ExposureSettings, HazardSettings, ConsequenceSettings, ArchetypeS
     currency: str = Field("EUR", max_length=20)
     country: SeismicCodes | str | None = None
     population: float | PopulationFile | None = None
+    survey: UserPath | None = None
     formats: tuple[Format, ...] | None = None
     workers: int | None = Field(None, ge=1, le=1024)
     scheduler: str | None = None

@@ -27,6 +27,19 @@ BLOCKS = Message(
     "An outline that may be a whole block is ranked by one building's share of its deaths."
 )
 
+# Why a building's figures differ between two runs.
+CAUSES = {
+    "added": Message("Only in the later run"),
+    "removed": Message("Only in the earlier run"),
+    "status": Message("Assessed in only one run"),
+    "data": Message("What is known of the building"),
+    "shaking": Message("The shaking at its site"),
+    "inference": Message("Other guesses, or another archetype"),
+    "people": Message("The people inside, or its value"),
+    "other": Message("Settings, or what was learnt from other buildings"),
+    "none": Message("No change"),
+}
+
 Key = TypeVar("Key", bound=Hashable)
 Totals = dict[str, float]
 

@@ -63,8 +63,10 @@ def _environment() -> Environment:
 
 
 def render_page(
-    template: str, functions: Iterable[Callable[..., object]] = (), /, **context: object
+    template: str | Path, functions: Iterable[Callable[..., object]] = (), /, **context: object
 ) -> str:
     """Fill a template, which may call the functions. The base page needs a `title`."""
     context |= {function.__name__: function for function in functions}
+    if isinstance(template, Path):
+        return _environment().from_string(template.read_text("utf-8")).render(context)
     return _environment().get_template(template).render(context)

@@ -153,6 +153,18 @@ INDIVIDUAL_RISK = Scale(
     tuple(range(len(RISK_BANDS) - 1)),  # of a band's position
     *zip(*RISK_BANDS.values(), strict=True),
 )
+CHANGE = Scale(
+    Message("Change in expected deaths"),
+    tuple(range(4)),  # of a class's position
+    (
+        Message("Within a tenth"),
+        Message("Down by a tenth to a half"),
+        Message("Down by over half"),
+        Message("Up by a tenth to double"),
+        Message("More than doubled"),
+    ),
+    ("#d9dcd6", "#83c7b4", "#0f66a0", HEAT[2], HEAT[4]),
+)
 NOT_GIVEN = Message("Not given")
 YEAR_BUILT = Scale(
     Message("Year built"),

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 
 from seisregion.core.messages import Message, all_of
 from seisregion.core.notes import Note
+from seisregion.core.result_columns import HEADINGS
 from seisregion.report.language import language, local, tr, translated
 
 MISSING = "–"
@@ -72,12 +73,19 @@ _NAMES = {
     "condition": Message("Condition"),
     "ties": Message("Ties"),
     "residents": Message("Residents"),
+    "code_level": Message("Seismic design"),
     "ok": Message("Assessed"),
     "no_geometry": Message("No location"),
     "invalid_geometry": Message("Unusable location"),
     "outside_hazard": Message("Outside the area of the hazard data"),
     "invalid_hazard": Message("Unusable hazard data at this place"),
     "no_fragility": Message("No fragility curve for this class"),
+}
+_CODE_LEVELS = {
+    "none": Message("No seismic rules"),
+    "low": Message("First seismic rules"),
+    "moderate": Message("Later seismic rules"),
+    "high": Message("Modern code"),
 }
 _NOUNS = {
     "building": Message("{count:,.0f} building", "{count:,.0f} buildings", count=1),
@@ -96,6 +104,16 @@ def label(name: str | None) -> str:
     if not name:
         return tr("Unknown")
     return tr(_NAMES[name]) if name in _NAMES else capitalised(name.replace("_", " "))
+
+
+def heading(name: str) -> str:
+    """The same, for an attribute or a column."""
+    return tr(HEADINGS[name].text) if name in HEADINGS and name not in _NAMES else label(name)
+
+
+def answer(attribute: str, word: str) -> str:
+    """The same, for a value of an attribute."""
+    return tr(_CODE_LEVELS[word]) if attribute == "code_level" else label(word)
 
 
 def capitalised(words: str) -> str:

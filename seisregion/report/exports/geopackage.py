@@ -4,7 +4,8 @@ import errno
 import shutil
 import struct
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,7 +13,9 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyogrio
+import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
 
 from seisregion.core.messages import Message
 from seisregion.core.notes import Note
@@ -28,16 +31,48 @@ MOST_COLUMNS = 1_990  # SQLite allows 2,000
 _WKB_TYPES = {1: "Point", 2: "LineString", 3: "Polygon"}
 _MULTI = 3  # what a WKB type code gains in its multi-part form
 _HEADER_BYTES = 5
+# Later versions make the QGIS releases that many offices still run show a warning.
+_OLDEST_VERSION = {"VERSION": "1.2"}
 
 
 def write_geopackage(run: Run, path: Path) -> list[Note]:
     """Stream every row into one layer, in order, and store a default style beside it."""
-    if URL_SIGNS.search(str(path)):
-        with TemporaryDirectory() as elsewhere:
-            notes = _write(run, Path(elsewhere, path.name))
-            shutil.move(Path(elsewhere, path.name), path)
-        return notes
-    return _write(run, path)
+    with _plainly_named(path) as draft:
+        return _write(run, draft)
+
+
+def write_small_layer(
+    table: pa.Table, wkb: pa.Array, crs: CRS, path: Path, layer: str, style: Callable[[bool], str]
+) -> None:
+    """Write rows that fit in memory. `style` is told whether they are points."""
+    shapes = shapely.from_wkb(wkb.to_numpy(zero_copy_only=False), on_invalid="ignore")
+    points = not (shapely.get_dimensions(shapes) == 2).all()
+    # A form belongs to one layer, and QGIS opens mixed shapes as two.
+    shapes = shapely.force_2d(shapely.point_on_surface(shapes) if points else shapes)
+    wkb = pa.array(shapely.to_wkb(shapes), pa.binary())
+    layer_type, prefixes = _layer_type(_wkb_headers([wkb]))
+    with _plainly_named(path) as draft:
+        _write_layer(
+            table.append_column("geom", _promoted(wkb, prefixes)),
+            draft,
+            layer=layer,
+            geometry_name="geom",
+            geometry_type=layer_type,
+            crs=crs.to_wkt(),
+            dataset_options=_OLDEST_VERSION,
+        )
+        _store_style(draft, layer, "geom", layer, style(points))
+
+
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[Path]:
+    """Where to write a file whose path GDAL might take for an address."""
+    if not URL_SIGNS.search(str(path)):
+        yield path
+        return
+    with TemporaryDirectory() as elsewhere:
+        yield Path(elsewhere, path.name)
+        shutil.move(Path(elsewhere, path.name), path)
 
 
 def _write(run: Run, path: Path) -> list[Note]:
@@ -58,7 +93,7 @@ def _write(run: Run, path: Path) -> list[Note]:
     # The user's own `fid` or `geom` keeps its name, and the GeoPackage's gives way.
     fid, geom = _unused("fid", names), _unused("geom", names)
     schema = pa.schema([*((f.name, _stored_type(f.type)) for f in fields), (geom, pa.binary())])
-    headers = _wkb_headers(run)
+    headers = _wkb_headers(batch["geometry"] for batch in run.batches(["geometry"]))
     layer_type, prefixes = _layer_type(headers)
 
     def batches() -> Iterator[pa.RecordBatch]:
@@ -74,8 +109,7 @@ def _write(run: Run, path: Path) -> list[Note]:
         geometry_name=geom,
         geometry_type=layer_type,
         crs=run.crs.to_wkt(),
-        # Later versions make the QGIS releases that many offices still run show a warning.
-        dataset_options={"VERSION": "1.2"},
+        dataset_options=_OLDEST_VERSION,
         layer_options={"FID": fid, "GEOMETRY_NAME": geom},
     )
     # The index is written last, and GDAL raises nothing if that fails.
@@ -127,11 +161,11 @@ def _stored(column: pa.Array) -> pa.Array:
     return as_text(column) if kind == pa.string() else column.cast(kind)
 
 
-def _wkb_headers(run: Run) -> Counter[bytes]:
+def _wkb_headers(parts: Iterable[pa.Array]) -> Counter[bytes]:
     """How many geometries begin in each way, which tells their types without parsing them."""
     headers: Counter[bytes] = Counter()
-    for batch in run.batches(["geometry"]):
-        starts = pc.binary_slice(batch["geometry"].drop_null(), 0, _HEADER_BYTES)
+    for wkb in parts:
+        starts = pc.binary_slice(wkb.drop_null(), 0, _HEADER_BYTES)
         headers.update({row["values"]: row["counts"] for row in starts.value_counts().to_pylist()})
     return headers
 
@@ -183,16 +217,20 @@ def _write_style(run: Run, path: Path, geometry_column: str, points: bool) -> No
         (f"{column} IS NULL", scales.UNASSESSED_LABEL, scales.UNASSESSED_COLOUR),
     ]
     style = render_page("style.qml", title=scale.title, rules=rules, column=column, points=points)
+    _store_style(path, LAYER, geometry_column, "collapse", style)
+
+
+def _store_style(path: Path, layer: str, geometry_column: str, name: str, style: str) -> None:
     row = {
         "f_table_catalog": "",
         "f_table_schema": "",
-        "f_table_name": LAYER,
+        "f_table_name": layer,
         "f_geometry_column": geometry_column,
-        "styleName": "collapse",
+        "styleName": name,
         "styleQML": style,
         "styleSLD": "",
         "useAsDefault": True,
-        "description": scale.title,
+        "description": "",
         "owner": "",
         "ui": "",
     }

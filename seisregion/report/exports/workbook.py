@@ -43,7 +43,7 @@ _NUMBER_FORMATS = {
 }
 _WIDTHS = {"name": 28, "district": 18, "system": 18, "archetype": 32, "assumed": 34, "id": 16}
 _HEADER_HEIGHT = 48
-_HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#e8ebef", "bottom": 1}
+HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#e8ebef", "bottom": 1}
 
 
 def write_workbook(run: Run, path: Path) -> list[Note]:
@@ -99,11 +99,16 @@ def write_workbook(run: Run, path: Path) -> list[Note]:
             _write_districts(book, "Grid squares", run.summary.get("grid_squares", []))
         _write_about(book, run, notes)
         _write_column_names(book, run)
-        try:
-            book.close()
-        except FileCreateError as error:
-            raise error.args[0] from None  # the OSError, such as a full disk
+        close(book)
     return notes
+
+
+def close(book: Workbook) -> None:
+    """Write a workbook out."""
+    try:
+        book.close()
+    except FileCreateError as error:
+        raise error.args[0] from None  # the OSError, such as a full disk
 
 
 def _warning(text: Message) -> Note:
@@ -125,10 +130,10 @@ def _headings(run: Run, names: list[str]) -> list[Heading]:
 
 def _sheet(book: Workbook, name: str, headers: Sequence[str], widths: Sequence[int]) -> Worksheet:
     sheet = book.add_worksheet(name)
-    header = book.add_format(_HEADER)
+    header = book.add_format(HEADER)
     for column, (text, width) in enumerate(zip(headers, widths, strict=True)):
         sheet.set_column(column, column, width)
-        _write_text(sheet, 0, column, text, header)
+        write_text(sheet, 0, column, text, header)
     sheet.freeze_panes(1, 0)
     return sheet
 
@@ -170,7 +175,7 @@ def _write_row(sheet: Worksheet, line: int, values: Sequence[Any], formats: Sequ
     cut = False
     for column, value in enumerate(values):
         if isinstance(value, str):
-            cut |= _write_text(sheet, line, column, value)
+            cut |= write_text(sheet, line, column, value)
         elif isinstance(value, bool):
             sheet.write_boolean(line, column, value)
         elif value is not None:
@@ -178,7 +183,7 @@ def _write_row(sheet: Worksheet, line: int, values: Sequence[Any], formats: Sequ
     return cut
 
 
-def _write_text(sheet: Worksheet, line: int, column: int, text: str, *style: Any) -> bool:
+def write_text(sheet: Worksheet, line: int, column: int, text: str, *style: Any) -> bool:
     """Write text that can't become a formula, a link or markup, and say if it was cut short."""
     kept = text
     if len(text) > MOST_CHARACTERS // 2:  # Excel counts some characters twice
@@ -220,7 +225,7 @@ def _write_about(book: Workbook, run: Run, notes: list[Note]) -> None:
     ]
     wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     for line, text in enumerate(lines, start=1):
-        _write_text(sheet, line, 0, text, wrapped)
+        write_text(sheet, line, 0, text, wrapped)
 
 
 def _write_column_names(book: Workbook, run: Run) -> None:

@@ -11,8 +11,6 @@ from seisregion.core.arrays import Flags, Floats
 from seisregion.core.countries.gazetteer import SCOPE
 from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import InputError
-from seisregion.core.messages import Message
-from seisregion.core.result_columns import HEADINGS, Heading
 from seisregion.core.vocabulary import ASSUMABLE, DESIGN_RETURN_PERIOD_YEARS, STATES
 from seisregion.hazard.curves import level_at_rate
 from seisregion.io.csv_writer import as_text
@@ -32,7 +30,14 @@ from seisregion.report.columns import (
 )
 from seisregion.report.language import language, tr, translated
 from seisregion.report.map import selection
-from seisregion.report.map.modes import FEW_ROWS, colour_modes, is_numeric, most_telling
+from seisregion.report.map.modes import (
+    FEW_ROWS,
+    PHRASES,
+    colour_modes,
+    heading_of,
+    is_numeric,
+    most_telling,
+)
 from seisregion.report.map.packing import FLOAT32_BITS, pack_floats, pack_integers, pack_json
 from seisregion.report.map.selection import MapSelection
 from seisregion.risk import damage_probabilities
@@ -52,17 +57,6 @@ _OTHER_FIGURES = (
 )
 _FREE_TEXT = ("id", "name")
 _FIXED_WORDS = ("status", "system", "use", "position", "irregular_plan", "risk_band")
-_PHRASES = {
-    "note": tr,
-    "measure": wording.works_in_words,
-    "findings": wording.findings,
-    "observed_grade": lambda grades: grades.replace(" to ", "–"),
-}
-_OF_A_PLAN = {
-    "measure": Heading(Message("Work")),
-    "cost_per_life_saved": Heading(Message("Cost per life saved"), "count"),
-    "benefit_cost_ratio": Heading(Message("Benefit-cost ratio"), "count"),
-}
 _EXACT = ("storeys", "year", "number", "rank")
 # Significant bits and digits of the other figures. A large map keeps fewer, to stay small.
 _FINE, _COARSE, _FULL = (15, 4), (10, 3), (FLOAT32_BITS, 7)
@@ -219,7 +213,7 @@ def with_plain_types(extra: pa.Table) -> pa.Table:
 
 
 def _column(rows: pa.Table, name: str, exact: bool) -> tuple[dict[str, Any], str]:
-    heading = HEADINGS.get(name) or _OF_A_PLAN.get(name) or Heading(wording.label(name), "count")
+    heading = heading_of(name)
     column = {"name": name, "heading": heading.text, "style": heading.style}
     if name in _FREE_TEXT:
         return column | {"type": "text"}, pack_json(rows[name].to_pylist())
@@ -227,7 +221,7 @@ def _column(rows: pa.Table, name: str, exact: bool) -> tuple[dict[str, Any], str
         bits, digits = _FULL if exact else _FINE if len(rows) < _COARSE_FROM_ROWS else _COARSE
         return column | {"type": "number", "digits": digits}, pack_floats(numbers(rows, name), bits)
     codes, values = categories(rows, name)
-    worded = dict.fromkeys(_FIXED_WORDS, wording.label) | _PHRASES
+    worded = dict.fromkeys(_FIXED_WORDS, wording.label) | PHRASES
     labels = [worded[name](value) for value in values] if name in worded else None
     return column | {"type": "category", "values": values, "labels": labels}, pack_integers(codes)
 

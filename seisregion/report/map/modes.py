@@ -1,6 +1,6 @@
 """The ways of colouring buildings, each with a class for every row."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,9 +9,10 @@ import pyarrow as pa
 
 from seisregion.core.arrays import Ints
 from seisregion.core.messages import Message
-from seisregion.core.result_columns import HEADINGS
+from seisregion.core.result_columns import HEADINGS, Heading
 from seisregion.report import scales, wording
 from seisregion.report.columns import (
+    CAUSES,
     RunColumns,
     assessed,
     band_positions,
@@ -21,12 +22,39 @@ from seisregion.report.columns import (
     known_years,
     numbers,
 )
+from seisregion.report.language import tr
 
 FEW_ROWS = 100
 _ONE_COLOUR = 0.9
 _NEXT_INSPECTIONS = 50
 _TOP_SHARES = (0.002, 0.01, 0.05, 0.2)
 _CHOSEN_SHARES = (0.03, 0.1, 0.3, 0.6)
+# Of the columns that a plan or a comparison adds.
+_EXTRA_HEADINGS = {
+    "measure": Heading(Message("Work")),
+    "cost_per_life_saved": Heading(Message("Cost per life saved"), "count"),
+    "benefit_cost_ratio": Heading(Message("Benefit-cost ratio"), "count"),
+    "cause": Heading(Message("Cause of the change")),
+    "chance_before": Heading(Message("Chance of collapse, before"), "odds"),
+    "deaths_before": Heading(Message("Expected deaths, before"), "figure"),
+    "deaths_ratio": Heading(Message("After over before"), "figure"),
+    "moved": Heading(Message("Rank by the change in deaths"), "whole"),
+}
+_ONLY_ON_THE_CARD = ("chance_before", "deaths_before", "moved")
+# For the columns that hold our own words in English.
+PHRASES: dict[str, Callable[[str], str]] = {
+    "note": tr,
+    "cause": lambda cause: tr(CAUSES.get(cause, cause)),
+    "measure": lambda package: wording.capitalised(wording.works_in_words(package)),
+    "findings": wording.findings,
+    "observed_grade": lambda grades: grades.replace(" to ", "–"),
+}
+
+
+def heading_of(column: str) -> Heading:
+    """How the map shows any column."""
+    known = HEADINGS.get(column) or _EXTRA_HEADINGS.get(column)
+    return known or Heading(wording.label(column), "count")
 
 
 @dataclass(frozen=True)
@@ -88,7 +116,11 @@ def colour_modes(
         )
     if "observed_grade" in rows.column_names:
         modes["inspections"] = _inspections(rows)
-    modes |= {name: _extra(rows, name) for name in extra if name not in modes}
+    if "deaths_ratio" in extra:
+        modes["deaths_ratio"] = _changed(rows)
+    modes |= {
+        name: _extra(rows, name) for name in extra if name not in (*modes, *_ONLY_ON_THE_CARD)
+    }
     has_result = assessed(rows)
     return {
         key: replace(mode, classes=np.where(has_result, mode.classes, len(mode.labels)))
@@ -117,12 +149,17 @@ def _graded(
 
 
 def _named(
-    name: str, title: str, values: tuple[Ints, list[str]], colours: dict[str, str], other: str
+    name: str,
+    title: str,
+    values: tuple[Ints, list[str]],
+    colours: dict[str, str],
+    other: str,
+    worded: Callable[[str], str] = wording.label,
 ) -> Colouring:
     codes, texts = values
     position = {text: index + 1 for index, text in enumerate(colours)}
     classes = np.array([position.get(text, 0) for text in texts], dtype=int)[codes]
-    labels = (other, *map(wording.label, colours))
+    labels = (other, *map(worded, colours))
     return Colouring(name, title, labels, (scales.NEUTRAL, *colours.values()), classes, False)
 
 
@@ -147,6 +184,14 @@ def _inspections(rows: pa.Table) -> Colouring:
     is_next[np.argsort(-worth, kind="stable")[:_NEXT_INSPECTIONS]] = True
     place = np.where(grade >= 0, grade + 2, is_next & (worth > 0))
     return _graded(Message("Inspections"), scales.INSPECTIONS, place.astype(float))
+
+
+def _changed(rows: pa.Table) -> Colouring:
+    """The least change is drawn first, and rises last."""
+    ratio = numbers(rows, "deaths_ratio")
+    place = np.array([2, 1, 0, 3, 4])[np.searchsorted([0.5, 0.9, 1.1, 2], np.nan_to_num(ratio))]
+    place = np.where(np.isnan(ratio), np.nan, place)
+    return _graded(Message("Change"), scales.CHANGE, place, empty=Message("No earlier result"))
 
 
 def _certainty(rows: pa.Table) -> Colouring:
@@ -204,7 +249,7 @@ def is_numeric(rows: pa.Table, column: str) -> bool:
 
 
 def _extra(rows: pa.Table, column: str) -> Colouring:
-    name = HEADINGS[column].text if column in HEADINGS else wording.label(column)
+    name = heading_of(column).text
     if is_numeric(rows, column):
         values = numbers(rows, column)
         scale = scales.fitted(name, values, scales.HEAT, shares=True)
@@ -213,4 +258,4 @@ def _extra(rows: pa.Table, column: str) -> Colouring:
     commonest = [texts[index] for index in np.argsort(-np.bincount(codes)) if texts[index]]
     colours = dict(zip(commonest, scales.CATEGORY_COLOURS, strict=False))
     other = Message("Other or none") if len(commonest) > len(colours) else Message("None")
-    return _named(name, name, (codes, texts), colours, other)
+    return _named(name, name, (codes, texts), colours, other, PHRASES.get(column, wording.label))

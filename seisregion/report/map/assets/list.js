@@ -7,6 +7,7 @@ class RankedList {
     Object.assign(this, { stock, onPick });
     const { info } = stock;
     const orders = [
+      { label: tr("Moved most"), column: "moved", rising: true, shows: "change" },
       { label: tr("Retrofit order"), column: "priority", rising: true, shows: "priority" },
       { label: tr("Most deaths first"), column: "rank", rising: true, shows: "deaths" },
       { label: tr("Likeliest to collapse"), column: info.chance, shows: "chance" },
@@ -96,6 +97,8 @@ class RankedList {
     const { shows } = this.order;
     if (shows === "ratio")
       return [`${figure(stock.number("target_ratio", row))}×`, tr("the target")];
+    if (shows === "change")
+      return [`× ${figure(stock.number("deaths_ratio", row))}`, tr("the earlier figure")];
     if (shows === "life") return [stock.shownAs("individual_risk", row), tr("for a person a year")];
     if (shows === "unusable") return [stock.shownAs("p_unusable", row), tr("chance unusable")];
     if (shows === "chance")

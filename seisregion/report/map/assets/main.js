@@ -35,7 +35,7 @@ class MapPage {
     this.refilter();
     this.setUpMap();
     this.setUpLayers();
-    if (IN_APP) this.setUpEpicentre();
+    if (IN_APP) this.followApp();
   }
 
   showHeader() {
@@ -192,10 +192,14 @@ class MapPage {
 
   refilter() {
     const tests = this.filters.tests();
-    this.stock.filter(tests);
     byId("clear").hidden = !tests.length;
+    if (this.chosen) tests.push((row) => this.chosen.has(this.stock.text("id", row)));
+    this.stock.filter(tests);
     const { overview, forecast } = this.info;
-    const scope = overview && element("p", {}, tr("Totals of the buildings drawn:"));
+    const which = this.chosen
+      ? tr("The buildings of the plan, before the works:")
+      : overview && tr("Totals of the buildings drawn:");
+    const scope = which && element("p", {}, which);
     const isWhole = !overview && !tests.length;
     fill(byId("totals"), scope, totalTiles(this.info, this.stock.totals(), isWhole && forecast));
     this.list.update();
@@ -209,14 +213,16 @@ class MapPage {
     showLegend(this.stock, mode);
   }
 
-  // The app may ask for the next click, to place an epicentre.
-  setUpEpicentre() {
+  // The app may ask for clicks, to place an epicentre, and may name the buildings of a plan.
+  followApp() {
     addEventListener("message", ({ source, data }) => {
       if (source !== window.parent) return;
       this.placing = Boolean(data.placing);
       this.map.getContainer().classList.toggle("placing", this.placing);
       if (this.placing) this.card.close();
       else this.star?.remove();
+      this.chosen = data.chosen && new Set(data.chosen);
+      this.refilter();
     });
     tellApp({ ready: true });
   }
