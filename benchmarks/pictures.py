@@ -1,10 +1,14 @@
 """Remake the README's pictures in maps/, from the invented town alone.
 
-python -m benchmarks.pictures [map] [scenario] [report] [redesign]
+python -m benchmarks.pictures [app] [map] [scenario] [report] [redesign]
 """
 
 import argparse
 import io
+import re
+import signal
+import subprocess
+import sys
 from contextlib import chdir
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +25,7 @@ from seisregion.regional.run_folder import open_run
 from seisregion.report.map.page import build_map, save_map
 
 PICTURES = Path(__file__).absolute().parents[1] / "maps"
-NAMES = ("map", "scenario", "report", "redesign")
+NAMES = ("app", "map", "scenario", "report", "redesign")
 SCHOOL = "Old Grammar School"
 _MAP_SIZE = (1440, 900)
 _REPORT_SIZE = (980, 1150)
@@ -59,6 +63,24 @@ def map_picture(run: Path) -> None:
         save(page, "map")
 
 
+def app_picture(folder: Path) -> None:
+    command = [sys.executable, "-m", "seisregion", "app", folder, "--port=0", "--no-browser"]
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as app,
+        offline_page(*_MAP_SIZE) as page,
+    ):
+        try:
+            page.context.set_offline(False)  # which would shut out loopback too
+            page.goto(re.search(r"http\S+/", app.stdout.readline())[0])
+            page.click("#demo")
+            page.frame_locator("#frame").locator(MAP_READY).wait_for(state="attached")
+            page.click("#tool-budget summary")
+            page.wait_for_selector("#plan-list li")
+            save(page, "app")
+        finally:
+            app.send_signal(signal.SIGINT)
+
+
 def scenario_picture(run: Path, out: Path) -> None:
     inputs = run / INPUTS_FOLDER
     seisregion.scenario(
@@ -89,6 +111,8 @@ def main() -> None:
     with TemporaryDirectory() as scratch, chdir(scratch):
         run = Path("maps", "demo")
         buildings = seisregion.demo(out=run).buildings
+        if "app" in names:
+            app_picture(Path("town"))
         if "map" in names:
             map_picture(run)
         if "scenario" in names:

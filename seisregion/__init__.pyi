@@ -4,6 +4,7 @@ from .api.assess import assess as assess
 from .api.assess import demo as demo
 from .api.calibrate import calibrate as calibrate
 from .api.compare import compare as compare
+from .api.fetch import fetch as fetch
 from .api.fragility import fragility as fragility
 from .api.inspect import inspect as inspect
 from .api.library import library as library

@@ -6,6 +6,8 @@ import pytest
 from hypothesis import settings
 from hypothesis.internal.conjecture import providers
 
+from tests.replay import serving
+
 SHARED = Path(__file__).parents[2] / "shared"
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -27,6 +29,13 @@ def shared_data():
     if not (SHARED / "data").is_dir():
         _absent("data", "the real data in ../shared/data is absent")
     return SHARED / "data"
+
+
+@pytest.fixture
+def services(shared_data):
+    """The outside services, replayed on loopback."""
+    with serving(shared_data / "services") as running:
+        yield running
 
 
 @pytest.fixture(scope="session")

@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from seisregion import consequences, risk
-from seisregion.api.runs import RunResult, make_run
+from seisregion.api.runs import RunResult, fetched_layer, fetching, make_run
 from seisregion.core.countries import find_country
+from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
 from seisregion.core.notes import Note, Progress, no_progress
 from seisregion.exposure import BuildingLayer
@@ -36,9 +37,10 @@ class Assessment(RunResult[AssessmentSummary]):
 
 
 def assess(
-    buildings: "Path | str | GeoDataFrame",
-    hazard: Path | str | Sequence[Path | str],
+    buildings: "Path | str | GeoDataFrame | None" = None,
+    hazard: Path | str | Sequence[Path | str] | None = None,
     *,
+    place: str | None = None,
     out: Path | str | None = None,
     config: Path | str | Mapping[str, Any] | None = None,
     fragility: Path | str | None = None,
@@ -62,9 +64,11 @@ def assess(
 
     Args:
         buildings: A layer of buildings, as a file or a GeoDataFrame. Only their location is
-            required.
+            required. Default: those of `place`.
         hazard: One or more hazard files or folders: rasters, tables, OpenQuake exports or a TOML
-            description.
+            description. Default: fetched, with `place`.
+        place: A town's name, or a box in degrees, for which to fetch the inputs that are not given.
+            Default: nothing is fetched.
         out: The run folder to write. Default: a temporary one, which lasts as long as the result.
         config: A TOML settings file, or a dict with its entries. The other options override it.
             Default: none.
@@ -113,6 +117,7 @@ def assess(
     """
     settings = load_settings(
         config,
+        place=place,
         fragility=fragility,
         formats=formats,
         crs=crs,
@@ -127,6 +132,28 @@ def assess(
         max_return_period=max_return_period,
     )
     risk.check_target(settings.target)
+    if buildings is not None and hazard is not None:
+        return _assess(buildings, hazard, settings, out, progress)
+    if not settings.place:
+        raise InputError(
+            "An assessment needs a layer of buildings and --hazard PATH. Or give --place NAME, to "
+            "fetch what is missing."
+        )
+    find_language(settings.language)
+    with fetching(settings, out, progress) as fetcher:
+        if buildings is None:
+            buildings, settings = fetched_layer(fetcher, settings)
+        layer = Path(buildings) if isinstance(buildings, str) else buildings
+        return _assess(layer, hazard or fetcher.hazard(layer), settings, out, progress)
+
+
+def _assess(
+    buildings: "Path | str | GeoDataFrame",
+    hazard: Path | str | Sequence[Path | str],
+    settings: Settings,
+    out: Path | str | None,
+    progress: Progress,
+) -> Assessment:
     paths = [Path(hazard)] if isinstance(hazard, str | PathLike) else [Path(p) for p in hazard]
     # A fault in the hazard should not wait for a large layer to be read.
     opened = open_hazard(paths, settings, find_country(settings.country).usual_hazard)

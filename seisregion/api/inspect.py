@@ -13,7 +13,7 @@ import pyarrow as pa
 from dask import delayed
 
 from seisregion import exposure
-from seisregion.core.arrays import Floats, take_or_nan
+from seisregion.core.arrays import Bounds, Floats, take_or_nan
 from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
 from seisregion.core.notebook import html_table
@@ -187,6 +187,13 @@ def inspect(
         folder=folder,
         settings_file=folder and _write(folder, layer, unmatched, settings),
     )
+
+
+def layer_bounds(buildings: "Path | GeoDataFrame", settings: Settings) -> Bounds:
+    """Where a layer lies, in degrees."""
+    with TemporaryDirectory(prefix="seisregion-") as scratch, dask_session(settings.workers):
+        layer = exposure.open_layer(buildings, settings, Path(scratch), country=settings.country)
+        return scan_layer(layer, no_progress).bounds_lonlat
 
 
 def _cover(

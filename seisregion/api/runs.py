@@ -1,8 +1,10 @@
 """What `assess` and `scenario` share: making a run folder, their result, and `map`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import pyarrow as pa
@@ -35,6 +37,9 @@ if TYPE_CHECKING:
     import folium
     from geopandas import GeoDataFrame
 
+    from seisregion.api.fetch import Fetcher
+
+FETCHED_FOLDER = "fetched"
 SCREENING = Note(
     "method",
     Message(
@@ -165,6 +170,22 @@ def make_run(
         if temporary:
             temporary.remove()
         raise
+
+
+@contextmanager
+def fetching(settings: Settings, out: Path | str | None, progress: Progress) -> Iterator["Fetcher"]:
+    """For `place` and `event`. The files lie in the run's folder, so that it repeats offline."""
+    from seisregion.api.fetch import Fetcher
+
+    with ExitStack() as cleanup:
+        parent = cleanup.enter_context(TemporaryDirectory()) if out is None else out
+        yield Fetcher(Path(parent) / FETCHED_FOLDER, settings, progress, reuses=True)
+
+
+def fetched_layer(fetcher: "Fetcher", settings: Settings) -> tuple[Path, Settings]:
+    """The buildings of `place`, and the settings with its name as the title."""
+    layer = fetcher.buildings(settings.place or "")
+    return layer, settings.model_copy(update={"title": settings.title or fetcher.place_name})
 
 
 def _fill(

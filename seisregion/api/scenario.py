@@ -1,14 +1,15 @@
 """Damage, casualties and loss for every building of a layer, in one earthquake."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from datetime import datetime
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seisregion import consequences
-from seisregion.api.runs import RunResult, make_run
+from seisregion.api.runs import RunResult, fetched_layer, fetching, make_run
 from seisregion.core.countries import Country, find_country
 from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
@@ -18,7 +19,7 @@ from seisregion.hazard import ReferenceShaking, Shaking, open_hazard, open_shaki
 from seisregion.hazard.completion import completion_notes
 from seisregion.hazard.formats.stations import Recordings, read_stations
 from seisregion.regional.pipeline import PreparedJob
-from seisregion.regional.scenario.earthquake import model_earthquake
+from seisregion.regional.scenario.earthquake import model_earthquake, origin_note, stored_origin
 from seisregion.regional.scenario.event_time import read_event_time
 from seisregion.regional.scenario.inspections import read_inspections
 from seisregion.regional.scenario.job import ScenarioJob, needed_measures
@@ -53,9 +54,11 @@ class Scenario(RunResult[ScenarioSummary]):
 
 
 def scenario(
-    buildings: "Path | str | GeoDataFrame",
+    buildings: "Path | str | GeoDataFrame | None" = None,
     shaking: Path | str | Sequence[Path | str] | None = None,
     *,
+    place: str | None = None,
+    event: str | int | None = None,
     magnitude: float | None = None,
     epicentre: Sequence[float] | None = None,
     hazard: Path | str | Sequence[Path | str] | None = None,
@@ -84,13 +87,18 @@ def scenario(
 ) -> Scenario:
     """Work out the damage, casualties and loss in one earthquake, for every building of a layer.
 
-    Give `shaking`; or a `magnitude` and an `epicentre`; or a `hazard` and a `return_period`.
+    Give `shaking`; or an `event`; or a `magnitude` and an `epicentre`; or a `hazard` and a
+    `return_period`.
 
     Args:
         buildings: A layer of buildings, as a file or a GeoDataFrame. Only their location is
-            required.
+            required. Default: those of `place`.
         shaking: One or more files or folders of shaking: a ShakeMap, rasters or a table. Default:
             none.
+        place: A town's name, or a box in degrees, for which to fetch the buildings or hazard
+            that are not given. Default: nothing is fetched.
+        event: The id of a real earthquake at the USGS or INGV, whose ShakeMap to fetch.
+            Default: none.
         magnitude: The moment magnitude. Default: none.
         epicentre: Longitude and latitude, in degrees. Default: none.
         hazard: Hazard files, as for `assess`, of which one level is taken. Default: none.
@@ -154,6 +162,8 @@ def scenario(
         stations=stations,
         observed=observed,
         seed=seed,
+        place=place,
+        event=event,
         fragility=fragility,
         formats=formats,
         crs=crs,
@@ -168,41 +178,75 @@ def scenario(
     of_model = (magnitude, epicentre, mechanism, strike, ground_motion_model)
     ways = {
         "--shaking": bool(shaking),
+        "--event": event is not None,
         "--magnitude with --epicentre": any(option is not None for option in of_model),
         "--hazard with --return-period": bool(hazard) or return_period is not None,
     }
     if len(given := [way for way, is_given in ways.items() if is_given]) > 1:
         raise InputError(f"Give either {given[0]}, or {given[1]}, not both.")
-    source: Shaking
     paths = list(map(Path, [shaking] if isinstance(shaking, str | PathLike) else shaking or ()))
-    if shaking:
-        source = open_shaking(paths, settings)
-    elif magnitude is not None and epicentre is not None:
-        source = model_earthquake(magnitude, epicentre, mechanism, strike, settings)
-    elif settings.hazard and settings.return_period and all(each is None for each in of_model):
-        source = _reference_shaking(settings, find_country(settings.country))
-    else:
-        raise InputError(
-            "A scenario needs its shaking. Give --shaking PATH; or both --magnitude M and "
-            "--epicentre LON LAT; or both --hazard PATH and --return-period YEARS."
-        )
-    recorded = read_stations(settings.stations) if settings.stations else None
-    prepare = partial(_prepare, source, recorded, time, settings)
-    return make_run(
-        "scenario",
-        buildings,
-        prepare,
-        settings,
-        out,
-        progress,
-        Scenario,
-        shaking=paths or None,
-        magnitude=magnitude,
-        epicentre=None if epicentre is None else list(epicentre),
-        mechanism=mechanism,
-        strike=strike,
-        time=time and str(time),
+    event = settings.event if given in ([], ["--event"]) else None
+    is_modelled = magnitude is not None and epicentre is not None
+    is_level = (
+        settings.return_period
+        and (settings.hazard or settings.place)
+        and not ways["--magnitude with --epicentre"]
     )
+    if not (paths or event or is_modelled or is_level):
+        raise InputError(
+            "A scenario needs its shaking. Give --shaking PATH; or --event ID; or both --magnitude "
+            "M and --epicentre LON LAT; or both --hazard PATH and --return-period YEARS."
+        )
+    if buildings is None and not settings.place:
+        raise InputError("A scenario needs a layer of buildings. Give one, or --place NAME.")
+    with ExitStack() as cleanup:
+        notes, files = list[Note](), list[Path]()
+        if event or settings.place:
+            fetcher = cleanup.enter_context(fetching(settings, out, progress))
+            paths, notes = [fetcher.shaking(str(event))] if event else paths, fetcher.notes
+            if buildings is None:
+                buildings, settings = fetched_layer(fetcher, settings)
+            if not (paths or is_modelled or settings.hazard):
+                layer = Path(buildings) if isinstance(buildings, str) else buildings
+                settings = settings.model_copy(
+                    update={"hazard": (fetcher.hazard(layer).absolute(),)}
+                )
+        source: Shaking
+        when = time
+        if origin := stored_origin(paths):
+            source = model_earthquake(
+                origin["magnitude"], origin["epicentre"], None, None, settings
+            )
+            when, files = time or origin["time"], [origin["path"]]
+            notes.append(origin_note(origin))
+        elif paths:
+            source = open_shaking(paths, settings)
+        elif magnitude is not None and epicentre is not None:
+            source = model_earthquake(magnitude, epicentre, mechanism, strike, settings)
+        else:
+            source = _reference_shaking(settings, find_country(settings.country))
+        recorded = read_stations(settings.stations) if settings.stations else None
+
+        def prepare(layer: BuildingLayer) -> PreparedJob:
+            prepared = _prepare(source, recorded, when, settings, layer)
+            return replace(prepared, notes=[*notes, *prepared.notes], files=files)
+
+        assert buildings is not None
+        return make_run(
+            "scenario",
+            buildings,
+            prepare,
+            settings,
+            out,
+            progress,
+            Scenario,
+            shaking=paths or None,
+            magnitude=magnitude,
+            epicentre=None if epicentre is None else list(epicentre),
+            mechanism=mechanism,
+            strike=strike,
+            time=time and str(time),
+        )
 
 
 def _reference_shaking(settings: Settings, country: Country) -> ReferenceShaking:

@@ -21,6 +21,7 @@ from seisregion.core.errors import InputError, explain
 COMMANDS: dict[str, Callable[..., None]] = {
     "app": assess.app_command,
     "demo": assess.demo_command,
+    "fetch": inspect.fetch_command,
     "inspect": inspect.inspect_command,
     "assess": assess.assess_command,
     "scenario": scenario.scenario_command,
@@ -61,7 +62,9 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name, command in COMMANDS.items():
-        app.command(name, cls=options.DecimalCommas)(command)
+        # A box may start with a minus sign.
+        context = {"ignore_unknown_options": name == "fetch"}
+        app.command(name, cls=options.DecimalCommas, context_settings=context)(command)
     app.add_typer(library.library_command, name="library")
     return app
 

@@ -22,11 +22,12 @@ if TYPE_CHECKING:
 
 
 def assess_command(
-    buildings: options.Buildings,
+    buildings: options.LayerOrPlace = None,
     hazard: Annotated[
-        list[Path],
+        list[Path] | None,
         Option(metavar="PATH", help="Rasters, a folder, a grid or a TOML file. May be repeated."),
-    ],
+    ] = None,
+    place: options.Place = None,
     out: options.Out = Path("maps/assess"),
     config: options.Config = None,
     fragility: options.Fragility = None,
@@ -51,7 +52,8 @@ def assess_command(
     with progress_bars() as progress:
         result = seisregion.assess(
             buildings,
-            hazard,
+            hazard or None,
+            place=place,
             out=out,
             config=config,
             fragility=fragility,
@@ -149,7 +151,8 @@ def app_command(
         int | None, Option(metavar="N", help="8642 by default, or any that is free.")
     ] = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+    config: Annotated[Path | None, Option(metavar="FILE", help="Settings with [services].")] = None,
     language: options.Language = None,
 ) -> None:
     """Do all of this in the browser, with no more commands."""
-    seisregion.app(folder, port=port, no_browser=no_browser, language=language)
+    seisregion.app(folder, port=port, no_browser=no_browser, config=config, language=language)

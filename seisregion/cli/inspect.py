@@ -1,9 +1,9 @@
-"""`seisregion inspect`, and its report on the terminal."""
+"""`seisregion fetch` and `inspect`, which come before a run."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import seisregion
 from seisregion.cli import options
@@ -13,6 +13,28 @@ if TYPE_CHECKING:
     from seisregion.api.inspect import Inspection
 
 _SHOWN_VALUES = 50
+
+
+def fetch_command(
+    what: Annotated[str, Argument(metavar="buildings|hazard|shaking")],
+    of: Annotated[
+        str,
+        Argument(
+            metavar="PLACE|LAYER|EVENT_ID",
+            help="A PLACE is a town's name, or a box: west,south,east,north.",
+        ),
+    ],
+    out: options.Out = Path("maps/fetch"),
+    config: options.Config = None,
+) -> None:
+    """Fetch a town's buildings or hazard, or an earthquake's ShakeMap, as input files."""
+    with progress_bars() as progress:
+        result = seisregion.fetch(what, of, out=out, config=config, progress=progress)
+    if what == "buildings":
+        say(f"{result.summary['place']}: {result.summary['buildings']:,} buildings.", "bold")
+    show_notes(result.notes)
+    use = "as the layer" if what == "buildings" else f"with --{what}"
+    say(f"\nGive {result.path} {use}.", "bold")
 
 
 def inspect_command(

@@ -118,3 +118,9 @@ Language = Annotated[
 Survey = Annotated[
     Path | None, Option(metavar="FILE", help="A filled sheet from `survey`, joined by id.")
 ]
+LayerOrPlace = Annotated[
+    Path | None, Argument(help="A building layer: GeoPackage, Shapefile, GeoJSON, CSV, XLSX ...")
+]
+Place = Annotated[
+    str | None, Option(metavar="NAME", help="Fetch what is not given, for a town or a box.")
+]

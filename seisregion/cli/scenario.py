@@ -25,11 +25,15 @@ _DISTRICTS_SHOWN = 10
 
 
 def scenario_command(
-    buildings: options.Buildings,
+    buildings: options.LayerOrPlace = None,
     shaking: Annotated[
         list[Path] | None,
         Option(metavar="PATH", help="A ShakeMap, rasters, a folder or a table. May be repeated."),
     ] = None,
+    event: Annotated[
+        str | None, Option(metavar="ID", help="Fetch this earthquake's ShakeMap (USGS or INGV).")
+    ] = None,
+    place: options.Place = None,
     magnitude: Annotated[
         float | None, Option(metavar="M", help="Moment magnitude, instead of --shaking.")
     ] = None,
@@ -90,6 +94,8 @@ def scenario_command(
         result = seisregion.scenario(
             buildings,
             shaking,
+            event=event,
+            place=place,
             magnitude=magnitude,
             epicentre=epicentre,
             hazard=hazard,

@@ -18,6 +18,9 @@ _OF_A_DAY = {"date": "%Y-%m-%d", "weekday": "%A", "month": "%B"}
 class GapFiller(Formatter):
     """Fills a message's gaps, in English."""
 
+    def get_field(self, field_name: str, args: Any, kwargs: Mapping[str, Any]) -> tuple[Any, str]:
+        return kwargs[field_name], field_name  # a stored message can't look into its values
+
     def convert_field(self, value: Any, conversion: str | None) -> Any:
         if isinstance(value, list):
             return [self.convert_field(each, conversion) for each in value]

@@ -225,7 +225,7 @@ def share_out(layer: BuildingLayer, parts: Sequence[SharingRows]) -> tuple[Tally
     texts = (
         Message(
             "Rows with the same attributes on one spot, or tight together, were taken as the "
-            "flats of {buildings:,.0f} building(s), and share each one's inferred area and "
+            "flats of buildings ({buildings:,.0f}), and share each one's inferred area and "
             'people. If they are separate buildings, set stacked_points = "buildings".',
             buildings=buildings,
         ),

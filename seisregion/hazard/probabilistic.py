@@ -232,7 +232,7 @@ def open_hazard(
         notes.append(Note("hazard", text))
     if unused:
         text = Message(
-            "{count} map(s) were left out, such as {source}: they have no return period, or their "
+            "Maps were left out ({count}), such as {source}: they have no return period, or their "
             "measure is also given as curves.",
             count=len(unused),
             source=unused[0].source,

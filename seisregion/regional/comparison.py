@@ -54,7 +54,9 @@ _OTHER_DATA = ("observed_grade", *map(answer_column, ("floors", "code_level", "r
 _CHANGE_NO_FIGURE = (
     "format_version",
     "formats",
+    "event",
     "language",
+    "place",
     "rows_per_partition",
     "scheduler",
     "services",

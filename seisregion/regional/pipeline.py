@@ -44,6 +44,7 @@ from seisregion.regional.result_rows import result_table
 from seisregion.regional.risk_inputs import DISTRICTS, FRAGILITY, RISK_INPUTS, write_fragility
 from seisregion.regional.run_folder import FILE_OF_FORMAT, RUN_FILES, RUN_VERSION, describe_file
 from seisregion.regional.settings import Settings
+from seisregion.regional.sources import credits_of
 from seisregion.regional.summary import RunSummary
 
 if TYPE_CHECKING:
@@ -167,6 +168,7 @@ class PreparedJob:
     job: Job
     fragility: FragilitySet
     notes: Sequence[Note]
+    files: Sequence[Path] = ()  # inputs that the job itself doesn't name
 
 
 @dataclass(frozen=True)
@@ -218,7 +220,14 @@ def run_job(
         job = prepared.job
         layer = replace(layer, hazard_bounds=job.bounds_lonlat)
         inputs = list(
-            dict.fromkeys([*layer.files, *job.files, *(population.files if population else ())])
+            dict.fromkeys(
+                [
+                    *layer.files,
+                    *job.files,
+                    *prepared.files,
+                    *(population.files if population else ()),
+                ]
+            )
         )
         refuse_to_replace(
             folder.parent,
@@ -294,7 +303,9 @@ def run_job(
         "inputs": described,
     }
     return JobResult(
-        cast(RunSummary, summary), (*unassessed_notes(statuses), *notes, *prepared.notes), formats
+        cast(RunSummary, summary),
+        (*unassessed_notes(statuses), *credits_of(described), *notes, *prepared.notes),
+        formats,
     )
 
 

@@ -43,7 +43,9 @@ def write_call(staging: Path, out: Path, arguments: Mapping[str, Any], settings:
             return [stored(each) for each in value]
         return value.item() if hasattr(value, "item") else value
 
-    files = {_ARGUMENTS: arguments, _SETTINGS: settings.model_dump(exclude_unset=True)}
+    # What was fetched is among the arguments, so that the run repeats offline.
+    chosen = settings.model_dump(exclude_unset=True, exclude={"place", "event"})
+    files = {_ARGUMENTS: arguments, _SETTINGS: chosen}
     for name, entries in files.items():
         text = tomli_w.dumps({"format_version": SETTINGS_VERSION} | stored(entries))
         (staging / RISK_INPUTS / name).write_text(text, "utf-8", "backslashreplace")

@@ -41,6 +41,7 @@ _WORDED_KEYS = ("text", "source", "description", "when", "near")
 
 RUN_VERSION = 1
 MESSAGES = "messages.json"
+CREDITS = "source"  # a topic of notes
 FILE_OF_FORMAT = {
     "parquet": "buildings.parquet",
     "gpkg": "buildings.gpkg",
@@ -156,6 +157,11 @@ class Run:
     def evidence_notes(self) -> tuple[Note, ...]:
         """Whether its archetypes were updated from observed damage."""
         return tuple(note for note in self.notes if note.topic == "evidence")
+
+    @property
+    def credits(self) -> tuple[Note, ...]:
+        """Where its fetched inputs came from, which every page must say."""
+        return tuple(note for note in self.notes if note.topic == CREDITS)
 
     @property
     def parquet(self) -> Path:

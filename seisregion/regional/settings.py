@@ -17,6 +17,7 @@ from seisregion.core.schema import Schema, UserPath
 from seisregion.exposure import ExposureSettings
 from seisregion.hazard import HazardSettings
 from seisregion.io.toml import check, read_toml
+from seisregion.services.settings import ServiceSettings
 from seisregion.vulnerability.settings import ArchetypeSettings
 
 SETTINGS_VERSION = 1
@@ -62,6 +63,8 @@ class Settings(ExposureSettings, HazardSettings, ConsequenceSettings, ArchetypeS
     currency: str = Field("EUR", max_length=20)
     country: SeismicCodes | str | None = None
     population: float | PopulationFile | None = None
+    place: str | None = None
+    services: ServiceSettings = Field(default_factory=ServiceSettings)
     survey: UserPath | None = None
     formats: tuple[Format, ...] | None = None
     workers: int | None = Field(None, ge=1, le=1024)
@@ -72,6 +75,7 @@ class Settings(ExposureSettings, HazardSettings, ConsequenceSettings, ArchetypeS
     # Of a scenario.
     hazard: tuple[UserPath, ...] | None = None
     return_period: float | None = Field(None, gt=1, le=1e6)
+    event: str | int | None = None
     stations: UserPath | None = None
     observed: UserPath | None = None
     observed_grades: dict[str, int | str] = Field(default_factory=dict)

@@ -198,8 +198,8 @@ def calibrate_factors(case: PartialFactorCase) -> CalibratedFactors:
         Note(
             "calibration",
             Message(
-                "The {held} factor was held, since only γm·γG and γm·γQ matter.",
-                held=case.hold,
+                "One factor was held ({held}), since only γm·γG and γm·γQ matter.",
+                held={"material": "γm", "permanent": "γG", "variable": "γQ"}[case.hold],
             ),
         ),
         Note("calibration", Message("The variables are taken to be independent.")),

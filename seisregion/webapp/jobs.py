@@ -15,10 +15,12 @@ import psutil
 
 from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
+from seisregion.services.settings import ServiceSettings
 from seisregion.webapp.requests import TaskRequest
-from seisregion.webapp.workspace import Workspace
+from seisregion.webapp.workspace import FILES, Workspace
 
-_WRITE_NOTHING = ("inspect", "budget")
+_WRITE_NOTHING = ("inspect", "budget", "places", "earthquakes")
+_FETCH = ("fetch_buildings", "fetch_hazard")
 _DIED = Message(
     "The work was stopped from outside, most likely for lack of memory. Close other programs, or "
     "try a part of the layer."
@@ -28,8 +30,8 @@ _DIED = Message(
 class Jobs:
     """`status` tells of the latest piece of work. Its `turn` grows with each change."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
+    def __init__(self, workspace: Workspace, services: ServiceSettings) -> None:
+        self._workspace, self._services = workspace, services.model_dump(exclude_unset=True)
         self._lock = threading.RLock()
         self._out: Path | None = None
         self.status: dict[str, Any] = {"id": 0, "turn": 0, "state": "none"}
@@ -75,8 +77,12 @@ class Jobs:
             if self._worker.poll() is not None:
                 self._kill()
                 self._spawn()
-            self._out = self._workspace.unused(request.task)
-            order = {"request": request.model_dump(exclude_unset=True), "out": str(self._out)}
+            self._out = self._workspace.unused(FILES if request.task in _FETCH else request.task)
+            order = {
+                "request": request.model_dump(exclude_unset=True),
+                "out": str(self._out),
+                "services": self._services,
+            }
             if request.task in _WRITE_NOTHING:
                 self._out = None
             self.status = {

@@ -15,7 +15,7 @@ from seisregion.webapp.workspace import Workspace
 
 _FILES = ("survey", "observed", "population")
 # A run from elsewhere must not make the app call an address.
-_NEVER_INHERITED = {"scheduler", "workers", "formats", "services"}
+_NEVER_INHERITED = {"scheduler", "workers", "formats", "services", "place", "event"}
 
 
 class Choices(Schema):
@@ -57,6 +57,7 @@ class Quake(Schema):
     magnitude: float | None = None
     epicentre: tuple[float, float] | None = None
     time: str | None = None
+    event: str | None = None
     shaking: list[str] = Field(default_factory=list)
 
 
@@ -73,6 +74,10 @@ class TaskRequest(Schema):
         "redesign",
         "survey",
         "compare",
+        "places",
+        "fetch_buildings",
+        "fetch_hazard",
+        "earthquakes",
     ]
     language: str = "en"
     setup: Setup | None = None
@@ -85,6 +90,7 @@ class TaskRequest(Schema):
     building: str = ""
     target: float | None = None
     count: int = 100
+    place: str = ""
 
 
 def call_of(workspace: Workspace, run: str) -> Call:

@@ -35,7 +35,7 @@ from seisregion.report.rendering import render_page
 from seisregion.webapp.guard import PAGE_POLICY
 from seisregion.webapp.jobs import Jobs
 from seisregion.webapp.requests import TaskRequest, setup_of
-from seisregion.webapp.workspace import INPUTS, PAGES, Workspace
+from seisregion.webapp.workspace import FILES, PAGES, Workspace
 
 MOST_UPLOAD_BYTES = 2 << 30
 _MOST_REQUEST_BYTES = 1 << 20
@@ -194,7 +194,7 @@ class Routes:
         )
 
     async def _new_inputs(self, _: Request) -> dict[str, str]:
-        folder = self._workspace.path(self._workspace.unused(f"{INPUTS}/files"))
+        folder = self._workspace.path(self._workspace.unused(FILES))
         folder.mkdir(parents=True)
         return {"folder": self._workspace.name(folder)}
 

@@ -3,14 +3,17 @@
 import socket
 import time
 import webbrowser
+from collections.abc import Mapping
 from contextlib import closing, suppress
 from os import PathLike
 from pathlib import Path
 from threading import Thread
+from typing import Any
 
 import uvicorn
 
 from seisregion.core.errors import InputError
+from seisregion.regional.settings import load_settings
 from seisregion.report.language import find_language
 from seisregion.webapp.guard import LOOPBACK, Guard
 from seisregion.webapp.jobs import Jobs
@@ -26,6 +29,7 @@ def app(
     *,
     port: int | None = None,
     no_browser: bool = False,
+    config: Path | str | Mapping[str, Any] | None = None,
     language: str | None = None,
 ) -> None:
     """Print the address of a local app, open it in the browser, and serve it until Ctrl+C.
@@ -37,6 +41,8 @@ def app(
             maps.
         port: The port to listen on; 0 for any that is free. Default: 8642, or else any.
         no_browser: Whether only to print the address. Default: False.
+        config: A TOML settings file, or a dict, of which `[services]` and `language` count.
+            Default: none.
         language: The one that it opens in: en, it or sl. Default: the browser's.
 
     Returns:
@@ -49,7 +55,10 @@ def app(
         >>> import seisregion
         >>> seisregion.app("my-town", language="it")  # doctest: +SKIP
     """
-    code = language and find_language(language).code
+    settings = load_settings(config, language=language)
+    code = (
+        find_language(settings.language).code if "language" in settings.model_fields_set else None
+    )
     with _listening(port) as listener:
         try:
             Path(folder).mkdir(parents=True, exist_ok=True)
@@ -58,9 +67,9 @@ def app(
                 f"Can't make the folder {folder}: {error.strerror}. Name another."
             ) from error
         workspace, port = Workspace(Path(folder)), listener.getsockname()[1]
-        with closing(Jobs(workspace)) as jobs:
+        with closing(Jobs(workspace, settings.services)) as jobs:
             guarded = Guard(Routes(workspace, jobs, code).application(), port)
-            config = uvicorn.Config(
+            options = uvicorn.Config(
                 guarded,
                 log_level="error",
                 lifespan="off",
@@ -68,7 +77,7 @@ def app(
                 proxy_headers=False,
                 timeout_graceful_shutdown=2,
             )
-            server, address = uvicorn.Server(config), f"http://{LOOPBACK}:{port}/"
+            server, address = uvicorn.Server(options), f"http://{LOOPBACK}:{port}/"
             # In a thread, so that a notebook's own event loop is no obstacle.
             serving = Thread(target=server.run, args=[[listener]], daemon=True)
             serving.start()

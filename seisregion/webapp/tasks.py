@@ -10,14 +10,19 @@ from typing import Any
 import numpy as np
 
 import seisregion
+from seisregion.api.inspect import layer_bounds
 from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
 from seisregion.core.notes import Progress
 from seisregion.exposure.attributes.columns import column_names
 from seisregion.exposure.formats.readers import open_source
 from seisregion.exposure.formats.source import ReadOptions
+from seisregion.regional.settings import load_settings
 from seisregion.report import scales, wording
 from seisregion.report.language import tr
+from seisregion.services import earthquakes, overpass
+from seisregion.services.client import ServiceClient
+from seisregion.services.settings import ServiceSettings
 from seisregion.webapp.requests import Setup, TaskRequest, call_of
 from seisregion.webapp.workspace import Workspace
 
@@ -33,6 +38,7 @@ class Task:
     request: TaskRequest
     workspace: Workspace
     out: Path
+    services: dict[str, Any]
     progress: Progress
 
     @property
@@ -117,6 +123,54 @@ def layer_columns(task: Task) -> list[str]:
     return []
 
 
+def _places(task: Task) -> dict[str, Any]:
+    with ServiceClient(
+        overpass.NAME, "overpass", ServiceSettings(**task.services), task.progress
+    ) as client:
+        places = overpass.find_places(client, task.request.place)
+    return {"places": [[each.key if each.relation else each.name, each.words] for each in places]}
+
+
+def _fetch(task: Task, what: str, of: Path | str, config: dict[str, Any]) -> dict[str, Any]:
+    config |= {"services": task.services}
+    found = seisregion.fetch(what, of, out=task.out, config=config, progress=task.progress)
+    return {"name": task.workspace.name(found.path), "title": found.summary.get("place")}
+
+
+def _fetch_buildings(task: Task) -> dict[str, Any]:
+    return _fetch(task, "buildings", task.request.place, {})
+
+
+def _fetch_hazard(task: Task) -> dict[str, Any]:
+    layer = task.workspace.path(task.setup.buildings)
+    return _fetch(task, "hazard", layer, task.setup.config(task.workspace))
+
+
+def _earthquakes(task: Task) -> dict[str, Any]:
+    settings = load_settings(task.setup.config(task.workspace))
+    west, south, east, north = layer_bounds(task.workspace.path(task.setup.buildings), settings)
+    centre = (west + east) / 2, (south + north) / 2
+    events = earthquakes.recent_events(*centre, ServiceSettings(**task.services))
+    return {
+        "events": [
+            [
+                each.id,
+                tr(
+                    "M {magnitude:.1f}, {day:date}: {place}",
+                    magnitude=each.magnitude,
+                    day=each.time.isoformat(),
+                    place=each.place,
+                ),
+            ]
+            for each in events
+        ],
+        "none": tr(
+            "The catalogue has none of magnitude {magnitude} or more near here in the last year.",
+            magnitude=earthquakes.RECENT_MAGNITUDE,
+        ),
+    }
+
+
 def _demo(task: Task) -> None:
     seisregion.demo(**task.options)
 
@@ -136,7 +190,8 @@ def _scenario(task: Task) -> None:
     else:
         arguments = quake.model_dump() | {"shaking": task.paths(quake.shaking)}
     arguments["buildings"] = task.workspace.path(setup.buildings)
-    seisregion.scenario(**arguments, config=setup.config(task.workspace), **task.options)
+    config = setup.config(task.workspace) | ({"services": task.services} if task.services else {})
+    seisregion.scenario(**arguments, config=config, **task.options)
 
 
 def _plan(task: Task, options: dict[str, Any]) -> Any:
@@ -188,6 +243,10 @@ def _compare(task: Task) -> None:
 # One that gives None has written a result to `out`.
 TASKS: dict[str, Callable[[Task], dict[str, Any] | None]] = {
     "inspect": _inspect,
+    "places": _places,
+    "fetch_buildings": _fetch_buildings,
+    "fetch_hazard": _fetch_hazard,
+    "earthquakes": _earthquakes,
     "demo": _demo,
     "assess": _assess,
     "scenario": _scenario,

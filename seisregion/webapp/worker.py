@@ -29,7 +29,7 @@ def _work(order: dict[str, Any], workspace: Workspace, tell: Callable[..., None]
         tell(stage=stage, done=done, total=total)
 
     request = TaskRequest.model_validate(order["request"])
-    task = Task(request, workspace, Path(order["out"]), progress)
+    task = Task(request, workspace, Path(order["out"]), order["services"], progress)
     with in_language(request.language):
         try:
             result = TASKS[request.task](task)

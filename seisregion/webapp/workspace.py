@@ -20,6 +20,7 @@ from seisregion.report import wording
 from seisregion.report.language import local, tr
 
 INPUTS = "inputs"
+FILES = f"{INPUTS}/files"  # and a number, for each set of them
 PAGES = ("map.html", "report.html", "brief.html", "guide.html")
 
 _KINDS = {

@@ -151,7 +151,9 @@ def test_a_layer_with_no_ids_is_joined_by_row(assess, tmp_path_factory, row, per
     path.write_text(f"id,storeys\n{row},9\n")
     config = {"rows_per_partition": per_partition}
     after = assess(town().drop(columns="id"), survey=path, config=config)
-    assert np.flatnonzero((after.buildings.storeys == 9) & ~after.buildings.assumed.str.contains("storeys")).tolist() == [row - 1]
+    assert np.flatnonzero(
+        (after.buildings.storeys == 9) & ~after.buildings.assumed.str.contains("storeys")
+    ).tolist() == [row - 1]
     assert any("row number" in note.text for note in after.notes if note.warning)
 
 

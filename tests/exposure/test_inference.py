@@ -134,7 +134,7 @@ def test_flats_on_one_spot_share_one_building(load, points):
     found = load(path, rows=7)
     assert found.floor_area_m2[:30].sum() == pytest.approx(found.floor_area_m2[30])
     assert found.number.tolist() == [1 / 30] * 30 + [1, 1]
-    assert "flats of 1 building(s)" in found.warned and "(30 rows)" in found.warned
+    assert "flats of buildings (1)" in found.warned and "(30 rows)" in found.warned
     assert load(path, stacked_points="buildings").number.sum() == 32
 
 
@@ -142,7 +142,7 @@ def test_an_outline_repeated_for_each_flat_is_one_building(load, town):
     found = load(town.iloc[[0, 1, 0, 2, 0, 0]].reset_index(drop=True), rows=2)
     assert found.number.tolist() == [0.25, 1, 0.25, 1, 0.25, 0.25]
     assert found.floor_area_m2[0] == load(town).floor_area_m2[0] / 4
-    assert "flats of 1 building(s)" in found.warned
+    assert "flats of buildings (1)" in found.warned
 
 
 def test_a_vast_hall_is_seldom_masonry(load, points):

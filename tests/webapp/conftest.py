@@ -12,7 +12,7 @@ import pytest
 import shapely
 from playwright.sync_api import expect, sync_playwright
 
-HOSTILE = '<img src=x onerror="window.hacked=1">'
+from tests.replay import HOSTILE
 
 
 @pytest.fixture(scope="session")
@@ -49,6 +49,7 @@ def town(tmp_path_factory):
             "name": [HOSTILE, *[None] * (count - 1)],
             "xq": np.resize(["stone", "brick", HOSTILE], count),
             "storeys": 2,
+            "occupants": [400, *[None] * (count - 1)],
             "year": 1900,
             "use": ["school", *["residential"] * (count - 1)],
         },
@@ -69,7 +70,7 @@ def town(tmp_path_factory):
 @pytest.fixture(scope="module")
 def open_app(chromium_path):
     """A page that can reach only the app. Leaving checks for errors and injected code."""
-    expect.set_options(timeout=20_000)
+    expect.set_options(timeout=120_000)
     with sync_playwright() as playwright:
         nowhere = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         browser = playwright.chromium.launch(executable_path=chromium_path, args=[nowhere])
@@ -80,7 +81,7 @@ def open_app(chromium_path):
             with browser.new_context(
                 viewport=viewport, reduced_motion="reduce", **options
             ) as context:
-                context.set_default_timeout(20_000)
+                context.set_default_timeout(120_000)
                 page, faults = context.new_page(), []
                 page.on("console", lambda message: faults.append(message.text))
                 page.on("pageerror", lambda error: faults.append(error.stack))

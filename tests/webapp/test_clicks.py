@@ -10,6 +10,8 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from tests.replay import HOSTILE, Reply
+
 
 def shown(page, kind):
     """The frame of a result, once it is of this kind and ready."""
@@ -158,6 +160,27 @@ def test_it_opens_in_the_browser_s_language(start_app, open_app, tmp_path):
         assert page.get_attribute("html", "lang") == "sl"
         page.click("#demo")
         frame = shown(page, "Potresno tveganje")
-        expect(frame.locator("[data-total=buildings] strong")).to_have_text("5.137")
+        expect(frame.locator("[data-total=buildings] strong")).to_have_text("5.246")
         page.select_option("#language", "it")
         expect(page.locator("#run-kind")).to_have_text("Rischio sismico")
+
+
+def test_from_a_name_to_a_map_and_a_recent_earthquake(start_app, open_app, services, tmp_path):
+    listed = services.recorded("ingv/events.txt").replace(b"44.8797|11.0305", b"45.99|13.6")
+    listed = listed.replace(b"|ML|2.1|--|3 km E San", f"|Mw|5.8|--|{HOSTILE}".encode())
+    services.fixed["/ingv"] = Reply(listed)
+    config = services.config_file(tmp_path / "mirror.toml")
+    with start_app(tmp_path / "town", "--config", config) as app, open_app(app) as page:
+        assert services.asked == []
+        page.fill("#place", "Twin")
+        page.press("#place", "Enter")
+        page.click("#places button:has-text('level 8')")
+        settled(page, "a place and a hazard: 20 of 20")
+        page.click("#assess")
+        frame = shown(page, "Earthquake risk")
+        expect(frame.locator("body")).to_contain_text("OpenStreetMap contributors")
+        page.click("#tool-scenario summary")
+        page.click("#recent")
+        page.locator("#events button", has_text=HOSTILE).click()
+        expect(shown(page, "Earthquake scenario").locator("body")).to_contain_text("INGV")
+        assert totals(app, "scenario-1")["deaths"] > 0

@@ -101,6 +101,12 @@ def countries_at(lon: Floats, lat: Floats) -> Counter[str]:
     return Counter(found.tolist())
 
 
+def country_at(lon: float, lat: float) -> tuple[str, str]:
+    """The ISO code and the English name of one place's country."""
+    (iso,) = countries_at(np.array([lon]), np.array([lat]))
+    return iso, _title(iso)
+
+
 def _is_european(iso: str) -> bool:
     zones = [zone for zone, code in _zone_table("zone.tab", 2, 0).items() if code == iso]
     return _tables_for(iso) != EUROPE or any(zone.startswith("Europe/") for zone in zones)

@@ -73,7 +73,9 @@ def read_curves(sheet: GriddedTable) -> HazardData | None:
         )
     curves = tuple(_curves(sheet, measure, each, years) for measure, each in by_measure.items())
     text = Message(
-        "OpenQuake hazard curves were read as probabilities in {years:g} year(s).", years=years
+        "OpenQuake hazard curves were read as probabilities in {count:g} year.",
+        "OpenQuake hazard curves were read as probabilities in {count:g} years.",
+        count=years,
     )
     return HazardData(curves=curves, notes=(Note("hazard", text), *notes))
 
@@ -121,7 +123,7 @@ def read_usgs_curves(sheet: GriddedTable) -> HazardData | None:
     if len(columns) < 3 or min(columns.values()) >= 1 or measure is None:
         return None
     cells = (
-        Message("probabilities in {years:g} year(s)", years=years)
+        Message("probabilities in {count:g} year", "probabilities in {count:g} years", count=years)
         if years
         else Message("yearly rates")
     )

@@ -149,7 +149,7 @@ def superseded_notes(paths: list[Path], kept: list[Path]) -> tuple[Note, ...]:
     """Say which of an engine's exports were left out."""
     names = [path.name for path in paths if path not in kept]
     text = Message(
-        "{count} export(s) were left out, such as {names}: the mean comes before other "
+        "Exports were left out ({count}), such as {names}: the mean comes before other "
         "statistics, and curves before maps.",
         count=len(names),
         names=names[:3],

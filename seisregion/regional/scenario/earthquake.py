@@ -1,15 +1,17 @@
 """Shaking from a magnitude and an epicentre, through a ground-motion model and the soil."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from seisregion import ground_motion
 from seisregion.core.arrays import Bounds, Floats, Ints, group_rows
+from seisregion.core.countries.gazetteer import SCOPE
 from seisregion.core.errors import InputError
-from seisregion.core.messages import Message
+from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note, merge_notes
 from seisregion.core.vocabulary import NO_GEOMETRY, OK, OUTSIDE_HAZARD, SOILS, UNKNOWN, measure_name
 from seisregion.ground_motion.models import (
@@ -24,11 +26,14 @@ from seisregion.hazard import HazardSettings, SiteShaking
 from seisregion.hazard.grids import GeoPoints, azimuth_degrees, distance_km
 from seisregion.hazard.maps import Origin
 from seisregion.hazard.sites import SoilSource, open_soil_source, require_measures
+from seisregion.io.output import read_summary
 from seisregion.regional.scenario.cells import DIRECTIONS
 
 GREATEST_DISTANCE_KM = 500.0
 DEFAULT_SOIL = "B"
 
+ORIGIN_FILE = "earthquake.json"
+_SHALLOW_KM = 35
 _FAULTING = {
     "normal": Message("normal faulting"),
     "reverse": Message("reverse faulting"),
@@ -231,3 +236,33 @@ def model_earthquake(
         stated_spread=settings.shaking_spread,
         ground=ground,
     )
+
+
+def stored_origin(paths: Sequence[Path]) -> dict[str, Any] | None:
+    """What `fetch` saved in place of a ShakeMap, if that is all the shaking that is given."""
+    files = [path / ORIGIN_FILE if path.is_dir() else path for path in paths]
+    if len(files) != 1 or files[0].name != ORIGIN_FILE or not files[0].is_file():
+        return None
+    stored = read_summary(files[0]) or {}
+    numbers = [stored.get("magnitude"), *(stored.get("epicentre") or [None])]
+    if not all(type(each) in (int, float) for each in numbers) or not {"id", "time"} <= set(stored):
+        raise InputError(f"{files[0]} is damaged. Fetch the earthquake again.")
+    return stored | {"path": files[0]}
+
+
+def origin_note(origin: Mapping[str, Any]) -> Note:
+    """The warning that goes with it."""
+    text = Message(
+        "The earthquake {id} has no ShakeMap yet, so its shaking is estimated from its magnitude, "
+        "{magnitude:.1f}, and its epicentre alone. Fetch it again later.",
+        id=origin["id"],
+        magnitude=origin["magnitude"],
+    )
+    if (origin.get("depth_km") or 0) > _SHALLOW_KM:
+        deep = Message(
+            "It is {depth_km:.0f} km deep, and the model is for shallow earthquakes, so the "
+            "shaking near the epicentre is overstated.",
+            depth_km=origin["depth_km"],
+        )
+        text = together(text, deep)
+    return Note(SCOPE, text, warning=True)

@@ -181,6 +181,7 @@ def survey_guide(run: Run, count: int, notes: tuple[Note, ...]) -> str:
         [offered, wording.answer],
         title=run.summary["title"],
         count=count,
+        credits=run.credits,
         questions=QUESTIONS,
         invented=INVENTED if run.summary["invented"] else None,
         notes=notes,

@@ -260,6 +260,7 @@ def _texts(run: Run, chosen: selection.MapSelection) -> dict[str, Any]:
             ]
             for name, time in times.items()
         ],
+        "credit": [note.text.values["source"] for note in run.credits if note.text.values],
         "deathFactors": death_factors(summary),
         "notices": notices,
         "caveat": " ".join(filter(None, [ranking_caveat(summary), tr(BLOCKS) * has_blocks])),
@@ -267,6 +268,7 @@ def _texts(run: Run, chosen: selection.MapSelection) -> dict[str, Any]:
             SCREENING,
             *(n.text for n in run.evidence_notes),
             *people,
+            *(note.text for note in run.credits),
             *warnings,
             *[tr("The text is model-translated from English.")] * (language().code != "en"),
         ],

@@ -190,6 +190,7 @@ def comparison_report(comparison: RunComparison) -> str:
         [verdict, totals_table, causes_table, inputs_table, moved_table],
         title=after.summary["title"],
         comparison=comparison,
+        credits=after.credits,
         names=[str(run.folder.name) for run in (before, after)],
         invented=INVENTED if before.summary["invented"] or after.summary["invented"] else None,
         screening=SCREENING,

@@ -78,7 +78,7 @@ _DAMAGE_NAMES = (
     Message("Yielded"),
     Message("Past peak"),
     Message("Near collapse"),
-    Message("Failed"),
+    Message("Broken"),
 )
 _DAMAGE_SIZES = (0, 3.5, 4.5, 5.5, 6.5)
 _PANELS = {"pier", "spandrel", "wall"}  # drawn at their depth; the rest are lines

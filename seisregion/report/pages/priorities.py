@@ -238,6 +238,7 @@ def priorities_report(programme: Programme) -> str:
         [verdict, comparison_table, measures_table, list_table],
         title=programme.run.summary["title"],
         programme=programme,
+        credits=programme.run.credits,
         invented=INVENTED if programme.run.settings.invented else None,
         totals=programme.totals(programme.chosen),
         costs=costs,

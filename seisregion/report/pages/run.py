@@ -11,7 +11,7 @@ import numpy as np
 from seisregion.core.arrays import Ints
 from seisregion.core.countries.gazetteer import SCOPE
 from seisregion.core.vocabulary import STATES
-from seisregion.regional.run_folder import BRIEF, FILE_OF_FORMAT, Run
+from seisregion.regional.run_folder import BRIEF, CREDITS, FILE_OF_FORMAT, Run
 from seisregion.report import response, scales
 from seisregion.report.columns import (
     BLOCKS,
@@ -209,6 +209,7 @@ def _context(run: Run) -> dict[str, Any]:
         "currency": summary["settings"]["currency"],
         "invented": INVENTED if summary["invented"] else None,
         "screening": SCREENING,
+        "credits": run.credits,
         "evidence": run.evidence_notes,
         "scope": [note for note in run.notes if note.topic == SCOPE],
         "caveat": ranking_caveat(summary),
@@ -222,7 +223,9 @@ def _context(run: Run) -> dict[str, Any]:
         "states_given": [s for i, s in enumerate(STATES) if run.fragility.state_given[:, i].any()],
         "warnings": [note for note in run.notes if note.warning],
         # The page's own limits say what the notes on the method do.
-        "assumptions": [note for note in run.notes if not (note.warning or note.topic == "method")],
+        "assumptions": [
+            note for note in run.notes if not (note.warning or note.topic in ("method", CREDITS))
+        ],
         # Names only, since a report gets mailed. This kind of path splits at either slash.
         "inputs": [
             (PureWindowsPath(file["path"]).name, file.get("sha256") or file["sha256_of_samples"])

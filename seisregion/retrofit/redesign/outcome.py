@@ -150,7 +150,8 @@ def findings(study: Redesign, failures: Sequence[str], standing_was_assumed: boo
         notes.insert(0, Note("building", text))
     if failures:
         text = Message(
-            "{count} trial design(s) could not be analysed and were passed over.",
+            "{count} trial design could not be analysed and was passed over.",
+            "{count} trial designs could not be analysed and were passed over.",
             count=len(failures),
         )
         notes.append(

@@ -1,6 +1,6 @@
 // The form for an earthquake. It moves between the inputs and a run, and takes a click on a map.
 
-import { folderOf, make, onFiles, showChosen, telling, typedNumber, upload } from "./work.js";
+import { folderOf, make, onFiles, showChosen, telling, typedNumber, upload, work } from "./work.js";
 
 const tool = byId("tool-scenario");
 let host;
@@ -12,6 +12,7 @@ export const isPlacing = () => tool.open && !tool.hidden;
 export function hostScenario(place, newHost) {
   host = newHost;
   tool.open = tool.hidden = false;
+  fill(byId("events"));
   place.append(tool);
 }
 
@@ -37,6 +38,16 @@ function quake() {
   return { time, magnitude, epicentre };
 }
 
+async function listRecent() {
+  const setup = host.setup();
+  const { result } = await work("earthquakes", { setup });
+  if (!result) return;
+  const run = (event) => telling(() => make("scenario", { setup, quake: { event } }));
+  const offers = result.events.map(([id, words]) => element("li", {}, button(words, run(id))));
+  fill(byId("events"), offers.length ? offers : element("li", {}, result.none));
+}
+
+byId("recent").onclick = telling(listRecent);
 tool.ontoggle = () => host?.onToggle();
 tool.querySelector("form").onsubmit = telling(() =>
   make("scenario", { setup: host.setup(), quake: quake() }),

@@ -82,6 +82,52 @@ async function addHazard(files) {
   await inspect();
 }
 
+async function findPlace() {
+  fill(byId("places"));
+  const places = (await work("places", { place: byId("place").value })).result?.places ?? [];
+  if (places.length === 1) return fetchPlace(places[0][0]);
+  const offer = ([key, words]) =>
+    element(
+      "li",
+      {},
+      button(
+        words,
+        telling(() => fetchPlace(key)),
+      ),
+    );
+  const hint = element(
+    "li",
+    { className: "muted" },
+    tr("Which one? A municipality is usually of level 7 or 8."),
+  );
+  return places.length && fill(byId("places"), hint, places.map(offer));
+}
+
+async function fetchPlace(place) {
+  const { result } = await work("fetch_buildings", { place });
+  if (!result) return;
+  fill(byId("places"));
+  // Fetched hazard is of the place before; the user's own may cover this one too.
+  const own = state.isFetched ? blank() : state;
+  state = { ...blank(), parts: [result.name], hazardFiles: own.hazardFiles };
+  state.setup = {
+    buildings: result.name,
+    hazard: own.setup.hazard,
+    settings: { title: result.title },
+  };
+  [found, columns] = [undefined, []];
+  await inspect();
+  if (found && !state.setup.hazard.length) await fetchHazard();
+}
+
+async function fetchHazard() {
+  const { setup } = state;
+  const { result } = await work("fetch_hazard", { setup });
+  if (!result || setup !== state.setup) return;
+  [setup.hazard, state.hazardFiles, state.isFetched] = [[result.name], undefined, true];
+  await inspect();
+}
+
 async function inspect() {
   save();
   draw();
@@ -191,11 +237,12 @@ function draw() {
   const focused = document.activeElement;
   showChosen("layer-names", state.parts, restart);
   showChosen("hazard-names", state.hazardFiles ?? setup.hazard, () => {
-    [setup.hazard, state.hazardFiles] = [[], undefined];
+    [setup.hazard, state.hazardFiles, state.isFetched] = [[], undefined, false];
     return inspect();
   });
   for (const id of ["check", "run-row", "setup-tools", "restart"])
     byId(id).hidden = !setup.buildings;
+  byId("fetch-row").hidden = !setup.buildings || setup.hazard.length > 0;
   byId("new").classList.toggle("begun", Boolean(setup.buildings));
   fill(byId("found"), found?.summary);
   const byName = Object.entries(choices.countries).sort(([, a], [, b]) =>
@@ -268,6 +315,8 @@ byId("all-columns").onclick = ({ target }) => {
   target.ariaExpanded = target.ariaExpanded !== "true";
   draw();
 };
+byId("search").onsubmit = telling(findPlace);
+byId("fetch-hazard").onclick = telling(fetchHazard);
 byId("restart").onclick = restart;
 byId("demo").onclick = telling(() => make("demo"));
 byId("assess").onclick = telling(() => make("assess", { setup: state.setup }));

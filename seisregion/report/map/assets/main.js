@@ -97,7 +97,8 @@ class MapPage {
   setUpMap() {
     const { map, outlines, districts, info } = this;
     map.setMaxZoom(UNIT_ZOOM);
-    map.attributionControl.setPrefix("seisregion · Leaflet");
+    const credit = element("span", {}, [...info.credit, "seisregion", "Leaflet"].join(" · "));
+    map.attributionControl.setPrefix(credit.outerHTML); // which Leaflet takes as markup
     const titles = { zoomInTitle: tr("Zoom in"), zoomOutTitle: tr("Zoom out") };
     L.control.zoom({ position: "bottomright", ...titles }).addTo(map);
     L.control.scale({ imperial: false }).addTo(map);
