@@ -250,11 +250,24 @@ def merge_scans(layer: BuildingLayer, parts: Sequence[PartitionScan]) -> LayerSc
     )
 
 
+_LEARNT = {
+    "system": Message("structure"),
+    "year": Message("year"),
+    "storeys": Message("storeys"),
+    "use": Message("use"),
+}
+
+
 def _learning_notes(inference: Inference) -> list[Note]:
     if not inference.learnt:
         return []
     used = [
-        Message("{name} ({known:,.0f}, weighing {weight:.0%})", name=name, known=n, weight=weight)
+        Message(
+            "{name} ({known:,.0f}, weighing {weight:.0%})",
+            name=_LEARNT.get(name, name),
+            known=n,
+            weight=weight,
+        )
         for name, (n, weight) in inference.learnt.items()
     ]
     text = Message("Gaps lean towards the layer's own buildings of known {used}.", used=used)

@@ -10,6 +10,7 @@ import pytest
 
 import seisregion
 from seisregion.api.fragility import FragilitySummary
+from seisregion.regional.comparison import ComparisonSummary
 from seisregion.regional.summary import AssessmentSummary, ScenarioSummary
 from seisregion.reliability.partial_factors import CalibrationSummary
 from seisregion.retrofit.portfolio.programme import ProgrammeSummary
@@ -66,6 +67,8 @@ def results(example_data):
         "calibrate": seisregion.calibrate(models / "timber-beam.toml"),
         "calibrate frames": seisregion.calibrate(frames, hazard=hazard),
         "inspect": seisregion.inspect(layer),
+        "survey": seisregion.survey(run),
+        "compare": seisregion.compare(run, run),
         "library": seisregion.library(),
         "hazard_curve": curve,
         "deaggregate": seisregion.deaggregate(curve, median_g=1.8, beta=0.6),
@@ -109,6 +112,7 @@ def test_summaries_are_plain_dicts_of_their_declared_types(results):
         "prioritise": ProgrammeSummary,
         "redesign": RedesignSummary,
         "fragility": FragilitySummary,
+        "compare": ComparisonSummary,
         "calibrate": CalibrationSummary,
         "calibrate frames": CalibrationSummary,
     }

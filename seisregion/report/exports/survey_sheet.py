@@ -22,15 +22,16 @@ from seisregion.report.questionnaire import QUESTIONS, offered
 from seisregion.report.rendering import render_page
 
 _MAIN = ("system", "storeys", "year", "use")
+_WIDEST = 60  # characters
 _ABOUT = {
-    "id": (Message("Id"), 16),
-    "visit": (Message("Order of visit"), 9),
-    "name": (Message("Name"), 24),
-    "district": (Message("District"), 16),
-    "latitude": (Message("Latitude"), 11),
-    "longitude": (Message("Longitude"), 11),
-    "on_record": (Message("On record"), 34),
-    "missing": (Message("Missing from the record"), 26),
+    "id": Message("Id"),
+    "visit": Message("Order of visit"),
+    "name": Message("Name"),
+    "district": Message("District"),
+    "latitude": Message("Latitude"),
+    "longitude": Message("Longitude"),
+    "on_record": Message("On record"),
+    "missing": Message("Missing from the record"),
 }
 _REMARKS = "remarks"
 _TO_FILL = {"bg_color": "#fffbe6", "border": 1, "border_color": "#d5dae0", "valign": "top"}
@@ -72,7 +73,7 @@ def survey_table(visits: pa.Table, crs: CRS) -> pa.Table:
 def _title(name: str) -> str:
     if name == _REMARKS:
         return tr("Remarks")
-    return tr(_ABOUT[name][0]) if name in _ABOUT else wording.label(name)
+    return tr(_ABOUT[name]) if name in _ABOUT else wording.label(name)
 
 
 def write_survey_workbook(table: pa.Table, path: Path) -> None:
@@ -83,14 +84,16 @@ def write_survey_workbook(table: pa.Table, path: Path) -> None:
     _write_guide_sheet(book)
     lists.hide()
     to_fill, last = book.add_format(_TO_FILL), len(table)
-    as_text = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
-    as_number = book.add_format({"valign": "top"})
+    as_text = book.add_format({"num_format": "@"})
+    as_number = book.add_format({"align": "left"})
     for column, name in enumerate(table.column_names):
         shown = {"num_format": f'@" · {_title(name)}"'} if _title(name).lower() != name else {}
         workbook.write_text(sheet, 0, column, name, book.add_format(workbook.HEADER | shown))
-        width = _ABOUT[name][1] if name in _ABOUT else 0
-        sheet.set_column(column, column, max(width, len(name) + len(_title(name)) + 5))
-        for line, value in enumerate(table[name].to_pylist(), start=1):
+        cells = table[name].to_pylist()
+        choices = list(offered(name).values()) if name in QUESTIONS else []
+        texts = [f"{name} · {_title(name)}", *map(str, cells), *choices]
+        sheet.set_column(column, column, min(max(map(len, texts)) + 2, _WIDEST))
+        for line, value in enumerate(cells, start=1):
             if name not in _ABOUT:
                 sheet.write_blank(line, column, None, to_fill)
             elif isinstance(value, str):
@@ -98,10 +101,8 @@ def write_survey_workbook(table: pa.Table, path: Path) -> None:
             elif value is not None and np.isfinite(value):
                 sheet.write_number(line, column, value, as_number)
         if name in QUESTIONS:
-            choices = list(offered(name).values())
             lists.write_column(0, column, choices)
             sheet.data_validation(1, column, last, column, _validation(name, column, choices))
-    sheet.set_column(*[table.column_names.index("system")] * 2, 36)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, last, table.num_columns - 1)
     workbook.close(book)

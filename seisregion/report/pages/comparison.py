@@ -14,7 +14,7 @@ from seisregion.regional.comparison import FIGURES, RunComparison
 from seisregion.regional.run_folder import Run
 from seisregion.report import wording
 from seisregion.report.columns import CAUSES, INVENTED, SCREENING, numbers
-from seisregion.report.language import tr
+from seisregion.report.language import local, tr
 from seisregion.report.map.page import build_map
 from seisregion.report.rendering import Table, render_page
 
@@ -120,6 +120,8 @@ def inputs_table(comparison: RunComparison) -> Table:
     """The files and the settings that differ."""
 
     def shown(value: object) -> str:
+        if isinstance(value, float):
+            return local(value, ",.10g")
         return wording.MISSING if value is None else str(value)[:200]
 
     rows = [

@@ -35,6 +35,7 @@ function save() {
 export function editSetup(setup) {
   state = { ...blank(), setup, parts: [setup.buildings] };
   found = undefined;
+  fill(byId("places"));
   save();
 }
 
@@ -292,6 +293,7 @@ function draw() {
 function restart() {
   [state, found, columns] = [blank(), undefined, []];
   clearFailure();
+  fill(byId("places"));
   save();
   draw();
   showPreview();
