@@ -81,10 +81,12 @@ def accuracy(job: Path) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path)
-    work = parser.parse_args().work.absolute()
+    parser.add_argument("--fastest", action="store_true", help="skip the engine's slow default")
+    arguments = parser.parse_args()
+    work = arguments.work.absolute()
     work.mkdir(parents=True, exist_ok=True)
     oq = install_engine(work)
-    for buildings, setting in CASES:
+    for buildings, setting in CASES[arguments.fastest :]:
         job = write_job(work, buildings)
         shutil.rmtree(job / "out", ignore_errors=True)
         command = [oq, "run", "job.ini", "-e", "csv", *SETTINGS[setting]]

@@ -5,10 +5,6 @@ python -m benchmarks.pictures [app] [map] [scenario] [report] [redesign]
 
 import argparse
 import io
-import re
-import signal
-import subprocess
-import sys
 from contextlib import chdir
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +14,7 @@ from PIL import Image
 from playwright.sync_api import Page
 
 import seisregion
-from benchmarks.browser import MAP_READY, offline_page
+from benchmarks.browser import MAP_READY, offline_page, running_app
 from seisregion.api.assess import INPUTS_FOLDER
 from seisregion.api.demo_town.inputs import BUILDINGS_FILE, SETTINGS_FILE
 from seisregion.regional.run_folder import open_run
@@ -64,21 +60,14 @@ def map_picture(run: Path) -> None:
 
 
 def app_picture(folder: Path) -> None:
-    command = [sys.executable, "-m", "seisregion", "app", folder, "--port=0", "--no-browser"]
-    with (
-        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as app,
-        offline_page(*_MAP_SIZE) as page,
-    ):
-        try:
-            page.context.set_offline(False)  # which would shut out loopback too
-            page.goto(re.search(r"http\S+/", app.stdout.readline())[0])
-            page.click("#demo")
-            page.frame_locator("#frame").locator(MAP_READY).wait_for(state="attached")
-            page.click("#tool-budget summary")
-            page.wait_for_selector("#plan-list li")
-            save(page, "app")
-        finally:
-            app.send_signal(signal.SIGINT)
+    with running_app(folder, *_MAP_SIZE) as page:
+        page.click("#demo")
+        page.frame_locator("#frame").locator(MAP_READY).wait_for(state="attached")
+        page.click("#tool-budget summary")
+        page.fill("#budget", "60000000")
+        page.press("#budget", "Enter")
+        page.wait_for_selector("#plan:has-text('60 million')")
+        save(page, "app", palette=False)
 
 
 def scenario_picture(run: Path, out: Path) -> None:

@@ -1,8 +1,6 @@
-"""`prioritise` on copies of the demo town, and `redesign` on the office, as whole processes.
+"""`prioritise` on copies of the demo town, as whole processes, beside `assess`.
 
-    python -m benchmarks.retrofit [BUILDINGS]
-
-Each is set beside the command that it builds on: `assess`, and `fragility`.
+python -m benchmarks.retrofit [BUILDINGS]
 """
 
 import json
@@ -17,7 +15,6 @@ import shapely
 from benchmarks.process import SEISREGION, measure
 from seisregion.api.demo_town.inputs import write_inputs
 
-EXAMPLES = Path(__file__).parents[1] / "data"
 BUDGET_PER_BUILDING = 2000
 
 
@@ -53,18 +50,6 @@ def main(count):
             gap = json.loads((out / "priorities.json").read_text("utf-8"))["gap"]
             ratio = cost.wall_s / assess.wall_s
             print(f"prioritise for {objective}: {cost}; {ratio:.2f} of assess; gap {gap:.1e}")
-
-        office = [EXAMPLES / "models" / "office-8.toml", "--hazard", EXAMPLES / "ljubljana.toml"]
-        fragility = measure([*SEISREGION, "fragility", *office, "--out", folder / "fragility"])
-        print(f"fragility of the office: {fragility}")
-        for target in ("5e-5", "1e-5"):
-            out = folder / "redesign"
-            cost = measure([*SEISREGION, "redesign", *office, "--target", target, "--out", out])
-            found = json.loads((out / "redesign.json").read_text("utf-8"))
-            print(
-                f"redesign to {target}: {cost}; {cost.wall_s / fragility.wall_s:.1f} of fragility; "
-                f"{found['designs_analysed']} designs; target met: {found['target_met']}"
-            )
 
 
 if __name__ == "__main__":

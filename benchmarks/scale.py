@@ -1,15 +1,18 @@
-"""Start-up, a million and ten million footprints, and a raster larger than memory.
+"""Start-up, large stocks and rasters, and the longest waits.
 
-    python -m benchmarks.scale WORK_DIR [start] [million] [ten-million] [raster] [scenario]
+    python -m benchmarks.scale WORK_DIR [start] [million] [ten-million] [raster] [waits]
+        [features] [budget]
 
 All inputs are invented, and are written to WORK_DIR on first use.
 """
 
 import argparse
 import json
+import os
+import shutil
 import subprocess
 import sys
-from contextlib import chdir
+import time
 from pathlib import Path
 
 import numpy as np
@@ -22,10 +25,13 @@ from pyproj import CRS
 from rasterio.transform import from_origin
 from rasterio.windows import Window
 
+from benchmarks.browser import running_app
 from benchmarks.process import SEISREGION, measure, middle_of
 from seisregion.core.vocabulary import SYSTEMS
 
 FIRST_RELEASE = "376a6fa"
+EXAMPLES = Path(__file__).absolute().parents[1] / "data"
+EARTHQUAKE = ("--magnitude", 6.5, "--epicentre", 15, 46)
 EPSG = 3794
 WEST_M, NORTH_M, SIDE_M = 400_000, 200_000, 200_000
 TOWN_ROWS = 5_000
@@ -126,19 +132,82 @@ def million(work: Path) -> None:
         )
 
 
-def scenario(work: Path) -> None:
-    """Beside the first release, which had no distribution."""
+def first_release(work: Path) -> Path:
+    """Its source. A command that runs in this folder imports it."""
     release = work / "release"
     if not release.exists():
         release.mkdir()
         archive = subprocess.run(["git", "archive", FIRST_RELEASE], capture_output=True, check=True)
         subprocess.run(["tar", "-x", "-C", release], input=archive.stdout, check=True)
-    earthquake = ["--magnitude", 6.5, "--epicentre", 15, 46, "--formats", "parquet"]
-    arguments = ["scenario", write_layer(work, 1_000_000), *earthquake]
-    ours = middle_of(3, [*SEISREGION, *arguments, "--out", work / "scenario"])
-    with chdir(release):
-        theirs = middle_of(3, [sys.executable, "-m", "seisregion", *arguments, "--out", "run"])
-    print(f"a scenario: {ours}; release {theirs}; ratio {ours.wall_s / theirs.wall_s:.2f}")
+    return release
+
+
+def beside_release(work: Path, name: str, *arguments: object) -> None:
+    """Each once, in a folder of its own, where `name` is the output."""
+    costs = []
+    for folder in (work / "ours", first_release(work)):
+        folder.mkdir(exist_ok=True)
+        shutil.rmtree(folder / name, ignore_errors=True)
+        os.sync()  # so that neither waits for the other's files
+        costs.append(measure([*SEISREGION, *arguments, "--out", name], folder))
+    ours, theirs = costs
+    print(f"{name}: {ours}; release {theirs}; ratio {ours.wall_s / theirs.wall_s:.2f}", flush=True)
+
+
+def waits(work: Path) -> None:
+    """The jobs that users wait for longest, beside the first release."""
+    hazard = ["--hazard", write_hazard(work / "hazard-1km", 200)]
+    large, town = write_layer(work, 1_000_000), write_layer(work, 100_000)
+    beside_release(work, "every-format", "assess", large, *hazard)
+    beside_release(work, "priorities", "prioritise", "every-format", "--budget", "2000M")
+    beside_release(work, "workbook", "assess", town, *hazard, "--formats", "xlsx")
+    beside_release(work, "scenario", "scenario", large, *EARTHQUAKE, "--formats", "parquet")
+    office = [EXAMPLES / "models" / "office-8.toml", "--hazard", EXAMPLES / "ljubljana.toml"]
+    for target in ("5e-5", "1e-5"):
+        beside_release(work, f"redesign-{target}", "redesign", *office, "--target", target)
+
+
+def features(work: Path) -> None:
+    """Whether time and memory grow in step with the stock. One in a hundred is inspected."""
+    for rows in (100_000, 1_000_000):
+        layer, run = write_layer(work, rows), work / f"run-{rows}"
+        seen, people = work / "inspections.csv", work / "with-people"
+        grades = np.random.default_rng(1).choice(
+            6, rows // 100, p=[0.8, 0.1, 0.05, 0.03, 0.01, 0.01]
+        )
+        seen.write_text("id,grade\n" + "".join(f"{100 * i},{g}\n" for i, g in enumerate(grades)))
+        assess = [*assess_command(work, rows), "--formats", "parquet"]
+        quake = [*SEISREGION, "scenario", layer, *EARTHQUAKE, "--formats", "parquet"]
+        quake += ["--out", work / "scenario"]
+        jobs = {
+            "assess, with neighbours": assess,
+            "with a population": [*assess, "--population", 6 * rows, "--out", people],
+            "scenario, with its distribution": quake,
+            "with inspections": [*quake, "--observed", seen],
+            "compare": [*SEISREGION, "compare", run, people, "--out", work / "changes"],
+            "survey": [*SEISREGION, "survey", run, "--out", work / "survey"],
+        }
+        for name, command in jobs.items():
+            print(f"{rows:,}, {name}: {measure(command)}", flush=True)
+
+
+def budget(work: Path) -> None:
+    """From another budget in the app to its plan on the screen, for the demo."""
+    with running_app(work / "app", 1440, 900) as page:
+        page.click("#demo")
+        page.click("#tool-budget summary")
+        page.wait_for_selector("#plan-list li")
+        waits_s = []
+        for millions in range(11, 20):
+            page.fill("#budget", f"{millions}000000")
+            start_s = time.perf_counter()
+            page.press("#budget", "Enter")
+            page.wait_for_function(
+                "(sum) => document.getElementById('plan').textContent.includes(sum)",
+                arg=f"{millions} million",
+            )
+            waits_s.append(time.perf_counter() - start_s)
+    print(f"another budget: median {np.median(waits_s):.2f} s, longest {max(waits_s):.2f} s")
 
 
 def ten_million(work: Path) -> None:
@@ -170,7 +239,9 @@ PARTS = {
     "million": million,
     "ten-million": ten_million,
     "raster": raster,
-    "scenario": scenario,
+    "waits": waits,
+    "features": features,
+    "budget": budget,
 }
 
 

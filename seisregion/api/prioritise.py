@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from seisregion.core.messages import Message
 from seisregion.core.notebook import MOST_ROWS, html_table
 from seisregion.core.notes import Note, Progress, as_assumptions, no_progress
+from seisregion.core.threads import return_freed_memory
 from seisregion.io.csv_writer import write_csv
 from seisregion.io.output import refuse_to_replace, staged_folder, write_json
 from seisregion.regional.run_folder import open_run, require_models
@@ -129,6 +130,7 @@ def _write(programme: Programme, folder: Path, progress: Progress) -> None:
     from seisregion.report.pages.priorities import priorities_map, priorities_report
 
     progress(Message("Drawing the map and the report"), 0, 1)
+    return_freed_memory()
     write_json(folder / "priorities.json", _summary(programme))
     write_csv(programme.table, folder / "priorities.csv")
     (folder / "costs.toml").write_text(costs_toml(programme.costs), "utf-8")

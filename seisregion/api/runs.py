@@ -31,6 +31,7 @@ from seisregion.regional.run_folder import (
 )
 from seisregion.regional.settings import Settings
 from seisregion.regional.summary import RunSummary
+from seisregion.report.exports.background import writing_geopackage
 from seisregion.report.language import find_language, in_language
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ _SHOWN_COLUMNS = {
 }
 _COMMANDS = {"assessment": "assess", "scenario": "scenario"}
 Summary = TypeVar("Summary", bound=RunSummary)
+_TWO_PROCESSES_FROM_ROWS = 100_000
 _DRAWN_FORMATS = ("gpkg", "xlsx", "map", "report")
 
 
@@ -213,12 +215,26 @@ def _fill(
     drawn = [name for name in outcome.formats if name in _DRAWN_FORMATS]
     if drawn:
         run = open_run(folder)
-        for done, name in enumerate(drawn):
-            progress(Message("Drawing maps and tables"), done, len(drawn))
-            with in_language(run.language):
-                notes += write_outputs(run, [name])
-        progress(Message("Drawing maps and tables"), len(drawn), len(drawn))
+        with in_language(run.language):
+            notes += _draw(run, drawn, progress)
         _write_summary(folder, summary, notes)
+
+
+def _draw(run: Run, formats: list[str], progress: Progress) -> list[Note]:
+    stage, notes = Message("Drawing maps and tables"), list[Note]()
+    is_large = run.summary["rows"] >= _TWO_PROCESSES_FROM_ROWS and run.settings.workers != 1
+    with ExitStack() as running:
+        finish = None
+        if is_large and "gpkg" in formats and len(formats) > 1:
+            path = run.folder / FILE_OF_FORMAT["gpkg"]
+            finish = running.enter_context(writing_geopackage(run, path))
+        for done, name in enumerate(formats):
+            progress(stage, done, len(formats))
+            if not (finish and name == "gpkg"):
+                notes += write_outputs(run, [name])
+        notes = [*(finish() if finish else ()), *notes]
+    progress(stage, len(formats), len(formats))
+    return notes
 
 
 def _write_summary(folder: Path, summary: RunSummary, notes: Iterable[Note]) -> None:

@@ -50,6 +50,22 @@ def group_rows(*codes: Ints) -> tuple[Ints, Ints]:
     return example, group
 
 
+def order_by(*keys: NDArray[Any]) -> Ints:
+    """The stable order by the first key, then by the next, with NaN last.
+
+    It is several times as fast as `np.lexsort` where the first key leaves few ties.
+
+    >>> order_by(np.array([2, 1, 1]), np.array([0.0, np.nan, 5.0])).tolist()
+    [2, 1, 0]
+    """
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    table = pa.record_batch(list(keys), [str(position) for position in range(len(keys))])
+    order = pc.sort_indices(table, [(name, "ascending") for name in table.column_names])
+    return np.asarray(order).astype(np.int64)
+
+
 def expand_ranges(offsets: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     """List the members of the chosen ranges `offsets[i]:offsets[i + 1]`, one range after another.
 

@@ -1,9 +1,12 @@
-"""Running one analysis for each record, on all cores."""
+"""Running tasks that release the interpreter's lock, on all cores."""
 
+import ctypes
 import os
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import TypeVar
 
 from seisregion.core.notes import Progress, no_progress
@@ -11,6 +14,7 @@ from seisregion.core.notes import Progress, no_progress
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_MOST_AHEAD = 4  # each holds its batch in memory
 _worker = threading.local()
 
 
@@ -48,3 +52,25 @@ def map_on_threads(
         abandoned.set()
         pool.shutdown(wait=len(results) == len(tasks), cancel_futures=True)
     return results
+
+
+def stream_on_threads(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+    """The same for a stream of large tasks, of which only a few are taken at a time."""
+    workers, pending = min(core_count(), _MOST_AHEAD), deque[Future[Result]]()
+    with ThreadPoolExecutor(workers) as pool:
+        for task in tasks:
+            pending.append(pool.submit(work, task))
+            if len(pending) > workers:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    return_freed_memory()
+
+
+def return_freed_memory() -> None:
+    """What finished threads freed stays in pools of their own, where later work can't use it."""
+    import pyarrow as pa
+
+    pa.default_memory_pool().release_unused()
+    with suppress(AttributeError, OSError, TypeError):  # only glibc has it
+        ctypes.CDLL(None).malloc_trim(0)

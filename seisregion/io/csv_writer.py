@@ -15,6 +15,7 @@ _NEEDS_QUOTES = r'[",;\t\r\n]'
 _SPECIAL_BYTES = [bytes([byte]) for byte in b'=+-@",;\t\r\n']
 _SIGNIFICANT_DIGITS = 10
 _BATCH_ROWS = 32_768
+_SAMPLED_ROWS, _NEARLY_ALL = 8192, 0.9
 _COPY_BYTES = 1 << 22
 
 
@@ -57,7 +58,7 @@ def csv_rows(table: pa.Table, rounded: Collection[str] = ()) -> Iterable[bytes]:
     for start in range(0, table.num_rows, _BATCH_ROWS):
         cells = [pc.cast(column.slice(start, _BATCH_ROWS), pa.string()) for column in columns]
         cells[-1] = pc.binary_join_element_wise(cells[-1], "\n", "", null_handling="replace")
-        yield _text_bytes(pc.binary_join_element_wise(*cells, ",", null_handling="replace"))
+        yield text_bytes(pc.binary_join_element_wise(*cells, ",", null_handling="replace"))
 
 
 def _header(names: list[str], only_ascii: bool) -> bytes:
@@ -67,15 +68,21 @@ def _header(names: list[str], only_ascii: bool) -> bytes:
 
 
 def _cells(column: pa.Array, rounded: bool) -> pa.Array:
-    """A column as something that casts to its cells. Each distinct number is spelt only once."""
+    """A column as something that casts to its cells. A repeated number is spelt only once."""
     if pa.types.is_dictionary(column.type):
         return pa.DictionaryArray.from_arrays(column.indices, _cells_as_text(column.dictionary))
-    if pa.types.is_float64(column.type):
-        coded = column.dictionary_encode()
-        values = coded.dictionary.to_numpy(zero_copy_only=False)
-        values = pa.array(_round_significant(values) if rounded else values, from_pandas=True)
-        return pa.DictionaryArray.from_arrays(coded.indices, pc.cast(values, pa.string()))
-    return _cells_as_text(column)
+    if not pa.types.is_float64(column.type):
+        return _cells_as_text(column)
+    if len(column[:_SAMPLED_ROWS].unique()) > _NEARLY_ALL * _SAMPLED_ROWS:
+        return _figures(column, rounded)
+    coded = column.dictionary_encode()
+    spelt = pc.cast(_figures(coded.dictionary, rounded), pa.string())
+    return pa.DictionaryArray.from_arrays(coded.indices, spelt)
+
+
+def _figures(column: pa.Array, rounded: bool) -> pa.Array:
+    values = column.to_numpy(zero_copy_only=False)
+    return pa.array(_round_significant(values) if rounded else values, from_pandas=True)
 
 
 def _joined(left: pa.Array, right: pa.Array) -> pa.Array | None:
@@ -122,7 +129,7 @@ def as_text(column: pa.Array) -> pa.Array:
 
 
 def _text_cells(text: pa.Array) -> pa.Array:
-    content = _text_bytes(text)
+    content = text_bytes(text)
     if not any(special in content for special in _SPECIAL_BYTES):
         return text
     formula = pc.and_not(
@@ -133,7 +140,8 @@ def _text_cells(text: pa.Array) -> pa.Array:
     return pc.if_else(pc.match_substring_regex(text, _NEEDS_QUOTES), quoted, text)
 
 
-def _text_bytes(text: pa.Array) -> bytes:
+def text_bytes(text: pa.Array) -> bytes:
+    """All the texts of a column, end to end."""
     _, offsets, data = text.buffers()
     if not len(text) or data is None:
         return b""

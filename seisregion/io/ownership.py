@@ -2,7 +2,6 @@
 
 import json
 import logging
-import zlib
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import count
@@ -95,8 +94,10 @@ def _holds(path: Path, entry: dict[str, Any]) -> bool:
 
 
 def _print(path: Path) -> dict[str, int]:
+    from isal import isal_zlib
+
     crc32 = 0
     with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES):
-            crc32 = zlib.crc32(block, crc32)
+            crc32 = isal_zlib.crc32(block, crc32)
     return {"bytes": path.stat().st_size, "crc32": crc32}

@@ -18,6 +18,7 @@ from dask.system import CPU_COUNT
 
 from seisregion.core.errors import AnalysisError, InputError
 from seisregion.core.notes import Progress
+from seisregion.core.threads import return_freed_memory
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -85,6 +86,7 @@ def compute(
         return list(threaded.get(dict(whole.dask), whole.key, pool=pool, callbacks=callbacks))
     finally:
         pool.shutdown(cancel_futures=True)
+        return_freed_memory()
 
 
 def require_shared_paths(paths: Sequence[Path]) -> None:

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from dask import delayed
 from dask.delayed import Delayed
 
-from seisregion.core.arrays import Floats, Ints, expand_ranges, group_rows
+from seisregion.core.arrays import Floats, Ints, expand_ranges, group_rows, order_by
 from seisregion.core.curves import FragilitySet, Mixes
 from seisregion.core.messages import Message
 from seisregion.core.result_columns import OWN_PREFIX
@@ -113,7 +113,7 @@ def likeliest_class(
     classes = mixes.class_index[member]
     same_system = fragility.traits.system[classes] == system[example][owner]
     same_storeys = fragility.traits.storeys[classes] == storeys[example][owner]
-    order = np.lexsort((classes, -mixes.weight[member], ~same_storeys, ~same_system, owner))
+    order = order_by(owner, ~same_system, ~same_storeys, -mixes.weight[member], classes)
     best = classes[order[np.searchsorted(owner, np.arange(len(example)))]]
     chosen = np.full(len(mix), -1)
     chosen[rows] = best[group]

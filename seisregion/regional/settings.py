@@ -24,7 +24,7 @@ SETTINGS_VERSION = 1
 
 Format = Literal["parquet", "gpkg", "csv", "xlsx", "map", "report"]
 FORMATS: tuple[str, ...] = get_args(Format)
-_DEFAULT_UP_TO_ROWS = {"xlsx": 50_000, "gpkg": 2_000_000, "csv": 2_000_000}
+_DEFAULT_UP_TO_ROWS = {"xlsx": 150_000, "gpkg": 2_000_000, "csv": 2_000_000}
 _MOST_PEOPLE = 1e10
 _PATH_OPTIONS = ("fragility", "population", "hazard", "stations", "observed", "survey")
 

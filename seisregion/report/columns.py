@@ -52,10 +52,14 @@ def numbers(rows: Rows, name: str) -> Floats:
 
 def categories(rows: Rows, name: str) -> tuple[Ints, list[str]]:
     """A column as positions in a list of its distinct texts. An empty cell is ""."""
-    column = rows[name].cast(pa.string()).fill_null("")
+    column = rows[name]
     if isinstance(column, pa.ChunkedArray):
         column = column.combine_chunks()
-    coded = column.dictionary_encode()
+    if pa.types.is_dictionary(column.type):  # so that only the words in use are spelt
+        used = column.indices.dictionary_encode(null_encoding="encode")
+        codes, texts = categories(pa.table({name: column.dictionary.take(used.dictionary)}), name)
+        return codes[used.indices.to_numpy()], texts
+    coded = column.cast(pa.string()).fill_null("").dictionary_encode()
     return coded.indices.to_numpy(), coded.dictionary.to_pylist()
 
 

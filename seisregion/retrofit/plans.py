@@ -69,7 +69,4 @@ def _in_metres(run: Run, shapes: np.ndarray) -> np.ndarray:
     squash = 1 - _ECCENTRICITY_SQUARED * np.sin(origin[1]) ** 2
     east *= _EQUATOR_M / squash**0.5 * np.cos(origin[1])
     north *= _EQUATOR_M * (1 - _ECCENTRICITY_SQUARED) / squash**1.5
-    shapes = shapely.set_coordinates(shapes.copy(), np.column_stack([east, north]))
-    broken = ~shapely.is_valid(shapes)
-    shapes[broken] = shapely.make_valid(shapes[broken])
-    return shapes
+    return np.asarray(shapely.set_coordinates(shapes.copy(), np.column_stack([east, north])))

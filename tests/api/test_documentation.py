@@ -68,7 +68,7 @@ def results(example_data):
         "calibrate frames": seisregion.calibrate(frames, hazard=hazard),
         "inspect": seisregion.inspect(layer),
         "survey": seisregion.survey(run),
-        "compare": seisregion.compare(run, run),
+        "compare": seisregion.compare(run, seisregion.assess(layer, hazard, population=9)),
         "library": seisregion.library(),
         "hazard_curve": curve,
         "deaggregate": seisregion.deaggregate(curve, median_g=1.8, beta=0.6),

@@ -48,7 +48,7 @@ def rows_of(result):
 def test_the_most_doubtful_come_first_and_no_guess_is_an_answer(run, tmp_path):
     result = seisregion.survey(run, count=3, out=tmp_path)
     worth = rows_of(run).visit_value[IDS[:4]].sort_values(ascending=False)
-    sheet = pandas.read_excel(tmp_path / "survey.xlsx", dtype={"id": str})
+    sheet = pandas.read_excel(tmp_path / "survey.xlsx", engine="openpyxl", dtype={"id": str})
     layer = pyogrio.read_dataframe(tmp_path / "survey.gpkg", layer="survey")
     for table in (result.visits, sheet, layer):
         assert table.id.tolist() == worth.index[:3].tolist()

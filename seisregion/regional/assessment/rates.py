@@ -62,7 +62,7 @@ def mix_risk(
     """Risk of each building of a partition. `compiled` must be the same for all partitions.
 
     Only `assumed` attributes add to the spread: a mix of two heights that merely stands for a
-    known height between them is no reason for a visit.
+    known height between them is no reason for a visit. Without them, no spread is worked out.
     """
     unknown = (
         np.zeros(len(risk_inputs.site), int) if assumed is None else assumed & sum(_BITS.values())
@@ -73,7 +73,7 @@ def mix_risk(
     )
     rows = usable[example]
     parts = [
-        _case_figures(risk_inputs, fragility, casualties, unknown, rows[chunk], compiled)
+        _case_figures(risk_inputs, fragility, casualties, assumed, rows[chunk], compiled)
         for chunk in pair_chunks(risk_inputs.mixes, risk_inputs.mix[rows])
     ]
     case_of_building = np.full(len(risk_inputs.site), len(rows))
@@ -96,7 +96,7 @@ def _case_figures(
     risk_inputs: RiskInputs,
     fragility: FragilitySet,
     casualties: CasualtyTable,
-    unknown: Ints,
+    assumed: Ints | None,
     rows: Ints,
     compiled: bool,
 ) -> dict[str, Floats]:
@@ -117,14 +117,16 @@ def _case_figures(
     state_rates, mean_risk, coming_down = mean(rates), mean(risk), mean(collapse * share)
     low, high = np.minimum.reduceat(collapse, starts), np.maximum.reduceat(collapse, starts)
     state_rates[:, -1] = np.clip(state_rates[:, -1], low, high)  # against rounding
-    deviation = risk - mean_risk[case]
-    traits = [getattr(fragility.traits, trait)[classes] for trait in SURVEYED_TRAITS.values()]
-    for position, attribute in enumerate(SURVEYED_TRAITS):
-        if attribute in _BITS:
-            traits[position] *= (unknown[rows] & _BITS[attribute] > 0)[case]
-    spread = np.sqrt(_explained_variance(case, traits, weight, deviation))
-    spread[spread < 1e-9 * mean_risk] = 0  # rounding, where nothing is unknown
-    explained = [_explained_variance(case, [trait], weight, deviation) for trait in traits]
+    spread, explained = np.full(len(rows), np.nan), np.full((len(rows), 0), np.nan)
+    if assumed is not None:
+        deviation = risk - mean_risk[case]
+        traits = [getattr(fragility.traits, trait)[classes] for trait in SURVEYED_TRAITS.values()]
+        for position, attribute in enumerate(SURVEYED_TRAITS):
+            if attribute in _BITS:
+                traits[position] *= (assumed[rows] & _BITS[attribute] > 0)[case]
+        spread = np.sqrt(_explained_variance(case, traits, weight, deviation))
+        spread[spread < 1e-9 * mean_risk] = 0  # rounding, where nothing is unknown
+        explained = np.stack([_explained_variance(case, [t], weight, deviation) for t in traits], 1)
     return {
         "state_rates": state_rates,
         "has_state": np.logical_and.reduceat(fragility.state_given[classes], starts) * 1.0,
@@ -137,7 +139,7 @@ def _case_figures(
         "individual_risk_esrm20": mean(collapse * casualties.esrm20_death_share[row]),
         "individual_risk_all_down": mean(collapse * lethality),
         "individual_risk_spread": spread,
-        "explained_spread": _ratio(np.stack(explained, axis=1), spread[:, None], 0.0),
+        "explained_spread": _ratio(explained, spread[:, None], 0.0),
     }
 
 

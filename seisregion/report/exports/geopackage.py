@@ -31,6 +31,7 @@ MOST_COLUMNS = 1_990  # SQLite allows 2,000
 _WKB_TYPES = {1: "Point", 2: "LineString", 3: "Polygon"}
 _MULTI = 3  # what a WKB type code gains in its multi-part form
 _HEADER_BYTES = 5
+_BATCH_ROWS = 16_384
 # Later versions make the QGIS releases that many offices still run show a warning.
 _OLDEST_VERSION = {"VERSION": "1.2"}
 
@@ -97,7 +98,7 @@ def _write(run: Run, path: Path) -> list[Note]:
     layer_type, prefixes = _layer_type(headers)
 
     def batches() -> Iterator[pa.RecordBatch]:
-        for batch in run.batches([*names, "geometry"]):
+        for batch in run.batches([*names, "geometry"], _BATCH_ROWS):
             columns = [_stored(batch[name]) for name in names]
             yield pa.record_batch([*columns, _promoted(batch["geometry"], prefixes)], schema)
 

@@ -1,7 +1,6 @@
 """A run as an Excel workbook, with readable headings and number formats."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,20 +14,18 @@ from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note
 from seisregion.core.result_columns import HEADINGS, OWN_SUFFIX, Heading
 from seisregion.core.vocabulary import STATES
-from seisregion.io.csv_writer import as_text
 from seisregion.regional.run_folder import Run
 from seisregion.report import wording
 from seisregion.report.columns import INVENTED, RUN_COLUMNS, SCREENING
+from seisregion.report.exports.sheet_rows import MOST_CHARACTERS, add_rows, count_too_long, fitting
 from seisregion.report.language import tr
 
 # Excel's own limits.
 SHEET_ROWS = 1_048_575
 MOST_COLUMNS = 16_384
-MOST_CHARACTERS = 32_767
-_EXACT_BELOW = 10**15
 
 MOST_SHEETS = 3
-_BATCH_ROWS = 4_096
+_BATCH_CELLS = 400_000
 _NUMBER_FORMATS = {
     "plain": "0",
     "whole": "#,##0",
@@ -83,23 +80,25 @@ def write_workbook(run: Run, path: Path) -> list[Note]:
             name=path.name,
         )
         notes.append(_warning(text))
-    # Rows wait in files until the workbook is closed; these go even if that fails.
+    counts = [min(rows - first, SHEET_ROWS) for first in range(0, rows, SHEET_ROWS)]
+    cut = _rows_to_cut(run, names)
+    text = Message(
+        "In {name}, text was cut to {most_characters:,} characters a cell.",
+        name=path.name,
+        most_characters=MOST_CHARACTERS,
+    )
+    notes += [Note("output", together(text, elsewhere), cut, warning=True)] * bool(cut)
     with TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch:
-        book = Workbook(path, {"constant_memory": True, "use_zip64": True, "tmpdir": scratch})
-        cut = _write_rows(book, run, names)
-        if cut:
-            text = Message(
-                "In {name}, text was cut to {most_characters:,} characters a cell.",
-                name=path.name,
-                most_characters=MOST_CHARACTERS,
-            )
-            notes.append(Note("output", together(text, elsewhere), cut, warning=True))
+        frame = Path(scratch, path.name)
+        book = Workbook(frame, {"tmpdir": scratch})
+        _write_headers(book, run, names, counts)
         if run.summary["kind"] == "scenario":
             _write_districts(book, "Districts", run.summary["districts"])
             _write_districts(book, "Grid squares", run.summary.get("grid_squares", []))
         _write_about(book, run, notes)
         _write_column_names(book, run)
         close(book)
+        add_rows(frame, path, [(n, _batches(run, names, page)) for page, n in enumerate(counts)])
     return notes
 
 
@@ -138,62 +137,50 @@ def _sheet(book: Workbook, name: str, headers: Sequence[str], widths: Sequence[i
     return sheet
 
 
-def _write_rows(book: Workbook, run: Run, names: list[str]) -> int:
-    """Returns how many rows had text cut short."""
+def _write_headers(book: Workbook, run: Run, names: list[str], counts: list[int]) -> None:
     headings = _headings(run, names)
     styles = {style: book.add_format({"num_format": f}) for style, f in _NUMBER_FORMATS.items()}
-    formats = [styles.get(heading.style) for heading in headings]
-    written = cut = 0
-    for batch in run.batches(names, _BATCH_ROWS):
-        for values in zip(*map(_cells, batch.columns), strict=True):
-            page, line = divmod(written, SHEET_ROWS)
-            if line == 0:
-                title = f"Buildings {page + 1}" if page else "Buildings"
-                widths = [_WIDTHS.get(name, 14) for name in names]
-                sheet = _sheet(book, title, [heading.text for heading in headings], widths)
-                sheet.set_row(0, _HEADER_HEIGHT)
-                sheet.freeze_panes(1, 1)
-                last = min(run.summary["rows"] - written, SHEET_ROWS)
-                sheet.autofilter(0, 0, last, len(names) - 1)
-            cut += _write_row(sheet, line + 1, values, formats)
-            written += 1
-    return cut
+    widths = [_WIDTHS.get(name, 14) for name in names]
+    for page, count in enumerate(counts):
+        title = f"Buildings {page + 1}" if page else "Buildings"
+        sheet = _sheet(book, title, [heading.text for heading in headings], widths)
+        for column, (heading, width) in enumerate(zip(headings, widths, strict=True)):
+            sheet.set_column(column, column, width, styles.get(heading.style))
+        sheet.set_row(0, _HEADER_HEIGHT)
+        sheet.freeze_panes(1, 1)
+        sheet.autofilter(0, 0, count, len(names) - 1)
 
 
-def _cells(column: pa.Array) -> list[Any]:
-    kind = column.type
-    if pa.types.is_integer(kind):
-        # Excel keeps 15 digits, which would spoil a long id.
-        return [v if v is None or abs(v) < _EXACT_BELOW else str(v) for v in column.to_pylist()]
-    if pa.types.is_floating(kind) or (pa.types.is_decimal(kind) and kind.scale > 0):
-        values = column.cast(pa.float64()).to_numpy(zero_copy_only=False).tolist()
-        return [v if math.isfinite(v) else None if math.isnan(v) else str(v) for v in values]
-    return list((column if pa.types.is_boolean(kind) else as_text(column)).to_pylist())
+def _batches(run: Run, names: list[str], page: int) -> Iterator[pa.RecordBatch]:
+    """The rows of one sheet."""
+    start = -page * SHEET_ROWS  # of the next batch, counted from the sheet's first row
+    for batch in run.batches(names, _BATCH_CELLS // len(names)):
+        if start < SHEET_ROWS and start + len(batch) > 0:
+            yield batch[max(-start, 0) : SHEET_ROWS - start]
+        start += len(batch)
 
 
-def _write_row(sheet: Worksheet, line: int, values: Sequence[Any], formats: Sequence[Any]) -> bool:
-    cut = False
+def _rows_to_cut(run: Run, names: list[str]) -> int:
+    texts = [name for name in names if not pa.types.is_primitive(run.schema.field(name).type)]
+    return sum(count_too_long(batch) for batch in run.batches(texts))
+
+
+def _write_row(sheet: Worksheet, line: int, values: Sequence[Any], formats: Sequence[Any]) -> None:
     for column, value in enumerate(values):
         if isinstance(value, str):
-            cut |= write_text(sheet, line, column, value)
-        elif isinstance(value, bool):
-            sheet.write_boolean(line, column, value)
+            write_text(sheet, line, column, value)
         elif value is not None:
             sheet.write_number(line, column, value, formats[column])
-    return cut
 
 
-def write_text(sheet: Worksheet, line: int, column: int, text: str, *style: Any) -> bool:
-    """Write text that can't become a formula, a link or markup, and say if it was cut short."""
-    kept = text
-    if len(text) > MOST_CHARACTERS // 2:  # Excel counts some characters twice
-        kept = text.encode("utf-16-le")[: 2 * MOST_CHARACTERS].decode("utf-16-le", "ignore")
+def write_text(sheet: Worksheet, line: int, column: int, text: str, *style: Any) -> None:
+    """Write text that can't become a formula, a link or markup."""
+    kept = fitting(text)
     if kept.startswith("<r>") and kept.endswith("</r>"):
         # XlsxWriter would copy this into the file as XML.
         sheet.write_rich_string(line, column, kept[0], kept[1], kept[2:], *style)
     elif kept:
         sheet.write_string(line, column, kept, *style)
-    return kept != text
 
 
 def _write_districts(book: Workbook, title: str, districts: list[dict[str, Any]]) -> None:

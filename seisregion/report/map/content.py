@@ -55,7 +55,6 @@ _OTHER_FIGURES = (
     *("collapse_rate_low", "collapse_rate_high", "target_rate", "target_ratio"),
     *(f"p_{state}" for state in STATES),
 )
-_FREE_TEXT = ("id", "name")
 _FIXED_WORDS = ("status", "system", "use", "position", "irregular_plan", "risk_band")
 _EXACT = ("storeys", "year", "number", "rank")
 # Significant bits and digits of the other figures. A large map keeps fewer, to stay small.
@@ -215,7 +214,7 @@ def with_plain_types(extra: pa.Table) -> pa.Table:
 def _column(rows: pa.Table, name: str, exact: bool) -> tuple[dict[str, Any], str]:
     heading = heading_of(name)
     column = {"name": name, "heading": heading.text, "style": heading.style}
-    if name in _FREE_TEXT:
+    if name in selection.FREE_TEXT:
         return column | {"type": "text"}, pack_json(rows[name].to_pylist())
     if is_numeric(rows, name):
         bits, digits = _FULL if exact else _FINE if len(rows) < _COARSE_FROM_ROWS else _COARSE

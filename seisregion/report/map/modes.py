@@ -123,7 +123,9 @@ def colour_modes(
     }
     has_result = assessed(rows)
     return {
-        key: replace(mode, classes=np.where(has_result, mode.classes, len(mode.labels)))
+        key: replace(
+            mode, classes=np.where(has_result, mode.classes, len(mode.labels)).astype(np.int16)
+        )
         for key, mode in modes.items()
     }
 

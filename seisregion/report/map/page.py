@@ -2,7 +2,8 @@
 
 import base64
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,8 @@ _HEAD = (
     '<link rel="icon" href="data:,"><title>seisregion map</title>'
 )
 
+_DATA = "<!-- data -->"
+
 __all__ = ["build_map", "save_map"]
 
 _STREETS = {
@@ -71,16 +74,17 @@ class _RiskLayer(folium.MacroElement):
         # A map may be rendered long after, in another language's time.
         self.panels, self.language = render_page("map_panels.html"), language_script()
         self.map_name = map_name
-        self.blocks = blocks
+        self.blocks, self.defers_data = blocks, False
+
+    def data(self) -> Iterator[str]:
+        for name, block in self.blocks.items():
+            yield f'<script type="text/plain" id="data-{name}">{block}</script>\n'
 
     def render(self, **kwargs: Any) -> Any:
         figure: Any = self.get_root()
         styles = _leaflet_styles() + "".join(_asset(f"{name}.css") for name in _STYLES)
         head = f"{_HEAD}<style>{styles}</style><script>{_leaflet_script()}</script>"
-        data = "".join(
-            f'<script type="text/plain" id="data-{name}">{block}</script>\n'
-            for name, block in self.blocks.items()
-        )
+        data = _DATA if self.defers_data else "".join(self.data())
         code = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
         script = (
             f'(() => {{\n"use strict";\n{self.language}\n{code}\nstart({self.map_name});\n}})();'
@@ -145,8 +149,15 @@ def build_map(
 
 
 def save_map(page: folium.Map, path: Path) -> None:
-    """Write a map. Unlike `folium.Map.save`, this closes the file even if the disk is full."""
-    path.write_bytes(page.get_root().render().encode("utf-8"))
+    """Write a map. `folium.Map.save` would hold several copies of its data in memory."""
+    (layer,) = (each for each in page._children.values() if isinstance(each, _RiskLayer))
+    layer.defers_data = True
+    try:
+        before, _, after = page.get_root().render().partition(_DATA)
+    finally:
+        layer.defers_data = False
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(chain([before], layer.data(), [after]))
 
 
 def _checked(run: Run, extra: pa.Table) -> pa.Table:

@@ -13,6 +13,7 @@ from pyproj import CRS
 
 from seisregion.core.arrays import Flags, Floats, Ints, group_rows
 from seisregion.core.result_columns import HEADINGS
+from seisregion.core.threads import stream_on_threads
 from seisregion.regional.run_folder import Run
 from seisregion.report import scales
 from seisregion.report.columns import (
@@ -35,9 +36,11 @@ _OUTLINE_DETAIL = 1 / 300  # of a district's width
 
 Layer = tuple[dict[str, Any], packing.Outlines]
 
+FREE_TEXT = ("id", "name")
 MOST_ROWS = 1_200_000  # the page sorts row numbers in 21 bits, so this must stay below 2**21
 MOST_VERTICES = 16_000_000
 OVERVIEW_ROWS = 50_000
+_BATCH_ROWS = 32_768
 _GRID_CELLS = 150
 _OVERVIEW_GRID_CELLS = 3_000
 
@@ -231,10 +234,15 @@ def _read(run: Run, columns: list[str], extra: pa.Table, overview: bool) -> MapS
     transformer = packing.to_lonlat(run.crs)
     tables, positions, parts = [], [], []
     first_row = vertices = 0
-    for batch in run.batches([*columns, "geometry"]):
+
+    def outlined(batch: pa.RecordBatch) -> tuple[pa.RecordBatch, packing.Outlines]:
         wkb = batch["geometry"].to_numpy(zero_copy_only=False)
-        shapes = packing.project(shapely.from_wkb(wkb, on_invalid="ignore"), transformer)
-        rows = pa.table(batch).drop_columns("geometry")
+        return batch, packing.project(shapely.from_wkb(wkb, on_invalid="ignore"), transformer)
+
+    for batch, shapes in stream_on_threads(
+        outlined, run.batches([*columns, "geometry"], _BATCH_ROWS)
+    ):
+        rows = pa.Table.from_batches([batch]).drop_columns("geometry")
         areas.add(rows, shapes)
         for name in extra.column_names:
             rows = rows.append_column(name, extra[name].slice(first_row, len(batch)))
@@ -246,12 +254,20 @@ def _read(run: Run, columns: list[str], extra: pa.Table, overview: bool) -> MapS
         vertices += len(shapes.x)
         if vertices > MOST_VERTICES and not overview:
             return None
-        tables.append(rows)
+        tables.append(_compact(rows))
         positions.append(position)
         parts.append(shapes)
     return MapSelection(
         pa.concat_tables(tables), np.concatenate(positions), packing.joined(parts), areas, overview
     )
+
+
+def _compact(rows: pa.Table) -> pa.Table:
+    """With repeated words stored once, which is a third of the memory."""
+    for index, field in enumerate(rows.schema):
+        if field.type == pa.string() and field.name not in FREE_TEXT:
+            rows = rows.set_column(index, field.name, rows[index].dictionary_encode())
+    return rows
 
 
 def _leading(rows: pa.Table) -> Flags:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.arrays import Flags, Floats, Ints, order_by
 from seisregion.core.errors import InputError
 
 _NOTHING = -1
@@ -65,7 +65,7 @@ def _menu(building: Ints, cost: Floats, benefit: Floats, required: Flags | None)
     option = np.r_[np.full(len(free), _NOTHING), np.arange(len(cost))]
     building = np.r_[free, building]
     cost, benefit = np.r_[np.zeros(len(free)), cost], np.r_[np.zeros(len(free)), benefit]
-    order = np.lexsort((-benefit, cost, building))
+    order = order_by(building, cost, -benefit)
     menu = _Menu(option[order], building[order], cost[order], benefit[order])
     while (worse := (np.diff(menu.benefit, prepend=0) <= 0) & ~menu.is_base).any():
         menu = menu.only(~worse)

@@ -16,16 +16,18 @@ from seisregion.core.arrays import Flags, Floats, Ints, expand_ranges, group_row
 from seisregion.core.curves import Mixes
 from seisregion.core.messages import Message
 from seisregion.core.notes import Progress, no_progress
+from seisregion.core.threads import stream_on_threads
 from seisregion.core.vocabulary import USES
 from seisregion.regional import exposed
 from seisregion.regional.assessment.rates import COMPILED_FROM_ROWS, mix_risk
-from seisregion.regional.risk_inputs import read_risk_inputs
+from seisregion.regional.risk_inputs import RiskInputs, read_risk_inputs
 from seisregion.regional.run_folder import Run
 from seisregion.retrofit.costs import Costs
 from seisregion.retrofit.plans import PLAN_COLUMNS, plans_of
 from seisregion.structures.strengthening import ITEMS
 from seisregion.vulnerability.classes import RetrofitLevel
 
+_PLANS_AT_ONCE = 32_768
 _FIGURES = (
     "number",
     "floor_area_m2",
@@ -89,13 +91,12 @@ def retrofit_options(
     with np.errstate(divide="ignore", invalid="ignore"):
         area_each_m2 = column["floor_area_m2"] / column["number"]
 
-    outline_per_m2 = np.concatenate(
-        [plans_of(run, batch).outline_per_m2 for batch in run.batches(PLAN_COLUMNS)]
-    )
+    available = np.array([[*level.available, False] for level in levels]).T[likeliest]
+    outline_per_m2 = _outlines_per_m2(run, available.sum(axis=1) > 0)
     compiled = table.num_rows >= COMPILED_FROM_ROWS
-    for risk_inputs in read_risk_inputs(run.folder):
+
+    def rate_and_price(risk_inputs: RiskInputs) -> int:
         rows = slice(risk_inputs.first_row, risk_inputs.first_row + len(risk_inputs.site))
-        progress(Message("Pricing retrofits"), rows.start, table.num_rows)
         casualties = exposed.casualties_by_class(fragility, area_each_m2[rows], settings)
         for i, level in enumerate(filled):
             mixed = mix_risk(risk_inputs, level.fragility, casualties, compiled=compiled)
@@ -110,9 +111,12 @@ def retrofit_options(
                 for each in (level.quantities_per_m2, level.quantities_per_m)
             )
             price_m2[rows, i] = per_m2 + per_m * outline_per_m2[rows]
+        return risk_inputs.first_row
+
+    for first_row in stream_on_threads(rate_and_price, read_risk_inputs(run.folder)):
+        progress(Message("Pricing retrofits"), first_row, table.num_rows)
     progress(Message("Pricing retrofits"), table.num_rows, table.num_rows)
 
-    available = np.array([[*level.available, False] for level in levels]).T[likeliest]
     words, word = np.unique([[*level.descriptions, ""] for level in levels], return_inverse=True)
     cost = price_m2 * column["floor_area_m2"][:, None]
     return RetrofitOptions(
@@ -133,6 +137,17 @@ def retrofit_options(
         ],
         has_levels=available.sum(axis=1) > 0,
     )
+
+
+def _outlines_per_m2(run: Run, wanted: Flags) -> Floats:
+    """NaN for the rows that are not wanted."""
+    starts = range(0, len(wanted), _PLANS_AT_ONCE)
+    rows = run.table(PLAN_COLUMNS)
+    parts = (rows.slice(i, _PLANS_AT_ONCE).filter(wanted[i : i + _PLANS_AT_ONCE]) for i in starts)
+    outlines = stream_on_threads(lambda part: plans_of(run, part).outline_per_m2, parts)
+    outline_per_m2 = np.full(len(wanted), np.nan)
+    outline_per_m2[wanted] = np.concatenate(list(outlines))
+    return outline_per_m2
 
 
 def _positions(column: pa.ChunkedArray, words: Sequence[str]) -> Ints:

@@ -1,12 +1,13 @@
 """The best retrofit programme for a budget, beside what taking the worst first would do."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypedDict
 
 import numpy as np
 import pyarrow as pa
 
-from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.core.arrays import Flags, Floats, Ints, order_by
 from seisregion.core.messages import Message
 from seisregion.core.notes import Assumption, Note, merge_notes
 from seisregion.core.vocabulary import USES
@@ -111,7 +112,7 @@ def worst_first_order(options: RetrofitOptions, objective: Objective) -> Works:
     """
     candidates, batch = candidate_works(options)
     meets = candidates.rate_after <= options.target_rate[candidates.row]
-    order = np.lexsort((np.where(meets, candidates.cost, candidates.rate_after), ~meets, batch))
+    order = order_by(batch, ~meets, np.where(meets, candidates.cost, candidates.rate_after))
     works = candidates.take(order[np.diff(batch[order], prepend=-1) != 0])
     badness = {
         "lives": works.before("deaths") / works.buildings,
@@ -140,12 +141,14 @@ def plan_programme(
     run: Run, options: RetrofitOptions, objective: Objective, costs: Costs
 ) -> Programme:
     """Choose the works, and work out what to compare them with."""
-    chosen, gap = choose_works(options, objective)
-    order = worst_first_order(options, objective)
-    candidates, batch = candidate_works(options)
-    curve = np.zeros(1), np.zeros(1)
-    if len(batch):
-        curve = benefit_curve(batch, candidates.cost, candidates.gain("lives"), points=2000)
+    with ThreadPoolExecutor(1) as beside:
+        choosing = beside.submit(choose_works, options, objective)
+        order = worst_first_order(options, objective)
+        candidates, batch = candidate_works(options)
+        curve = np.zeros(1), np.zeros(1)
+        if len(batch):
+            curve = benefit_curve(batch, candidates.cost, candidates.gain("lives"), points=2000)
+    chosen, gap = choosing.result()
     notes = merge_notes(
         [*_notes(run, options, objective, candidates, chosen), *_money_notes(run, costs)]
     )

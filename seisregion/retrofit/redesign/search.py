@@ -12,7 +12,7 @@ from typing import Protocol
 from seisregion.core.errors import AnalysisError, InputError
 from seisregion.core.messages import Message, clauses
 from seisregion.core.notes import Progress, no_progress
-from seisregion.core.threads import map_on_threads
+from seisregion.core.threads import core_count, map_on_threads
 from seisregion.retrofit.redesign.checks import breaches, limits_reached
 from seisregion.retrofit.redesign.designs import Design, DesignEvaluator, Plan, PricedPlan
 
@@ -131,13 +131,9 @@ class Search:
         for wide in (False, True):
             plans = self.moves.onward(design, excess, wide=wide)
             stage = (
-                Message(
-                    "Step {_steps_taken}: weighing larger measures", _steps_taken=self._steps_taken
-                )
+                Message("Step {step}: weighing larger measures", step=self._steps_taken)
                 if wide
-                else Message(
-                    "Step {_steps_taken}: weighing measures", _steps_taken=self._steps_taken
-                )
+                else Message("Step {step}: weighing measures", step=self._steps_taken)
             )
             rated = self._screen(plans, design, stage, below_cost)
             hopes = [(worth(priced.cost, rate), priced.plan) for priced, rate in rated]
@@ -193,35 +189,44 @@ class Search:
         self, plans: Iterable[Plan], near: Design, stage: str, below_cost: float = math.inf
     ) -> list[tuple[PricedPlan, float]]:
         """Rate the plans that keep the limits, in parallel, in the direction that governs."""
-        priced_plans = [
-            priced
-            for plan in dict.fromkeys(plans)
-            if plan != near.plan and (priced := self._allowed(plan)) and priced.cost < below_cost
-        ]
+        others = [plan for plan in dict.fromkeys(plans) if plan != near.plan]
 
-        def least_rate(priced: PricedPlan) -> float | None:
+        # Pricing holds the interpreter's lock, so it is done while OpenSees works on other plans.
+        def least_rate(plan: Plan) -> tuple[tuple[PricedPlan, float] | None, list[str], list[str]]:
+            priced, broken = self._priced(plan)
+            if priced is None or broken or priced.cost >= below_cost:
+                return None, broken, []
             try:
-                return self.evaluator.rate_along(priced.model, near.direction).rate
+                return (
+                    (priced, self.evaluator.rate_along(priced.model, near.direction).rate),
+                    [],
+                    [],
+                )
             except (AnalysisError, InputError) as error:
-                self.failures.append(str(error))
-                return None
+                return None, [], [str(error)]
 
-        rates = map_on_threads(
-            least_rate, priced_plans, workers=self.workers, progress=self.progress, stage=stage
-        )
-        rated = [(d, rate) for d, rate in zip(priced_plans, rates, strict=True) if rate is not None]
+        rated = []  # with a thread to spare, which prices while the others wait
+        for rating, broken, failures in map_on_threads(
+            least_rate,
+            others,
+            workers=self.workers or core_count() + 1,
+            progress=self.progress,
+            stage=stage,
+        ):
+            rated += [rating] if rating else []
+            self._limits_met |= dict.fromkeys(broken)
+            self.failures += failures
         self.screened |= {priced.plan: (priced.cost, rate) for priced, rate in rated}
         return rated
 
-    def _allowed(self, plan: Plan) -> PricedPlan | None:
+    def _priced(self, plan: Plan) -> tuple[PricedPlan | None, list[str]]:
+        """With the limits that it breaks."""
         try:
             priced = self.evaluator.price(plan)
         except InputError:
-            self._limits_met[Message("larger members would not fit the building")] = None
-            return None
-        broken = breaches(self.evaluator.model, priced.model, standing=self.evaluator.standing)
-        self._limits_met |= dict.fromkeys(broken)
-        return None if broken else priced
+            return None, [Message("larger members would not fit the building")]
+        standing = self.evaluator.standing
+        return priced, list(breaches(self.evaluator.model, priced.model, standing=standing))
 
     def _confirmed(self, plan: Plan) -> Design | None:
         try:

@@ -48,7 +48,7 @@ class HingeCapacity:
     shear_critical: bool
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=65_536)
 def hinge_capacity(
     kind: str,
     section: Section,

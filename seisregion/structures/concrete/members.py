@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -176,6 +176,7 @@ def frame_members(model: FrameModel, direction: Direction) -> tuple[FrameMember,
     return all_members(model, direction)[0]
 
 
+@lru_cache(maxsize=32)  # a design is checked, sized and analysed from the same members
 def all_members(
     model: FrameModel, direction: Direction
 ) -> tuple[tuple[FrameMember, ...], tuple[Strut, ...]]:

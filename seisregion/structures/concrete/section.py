@@ -219,7 +219,7 @@ class Bending:
     compression_depth_m: float
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=65_536)
 def bending_strength(section: Section, top_compressed: bool) -> Bending:
     """Yield is the first bar's, or the concrete's peak strain if that comes sooner.
 

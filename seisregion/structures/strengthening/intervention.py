@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import Field, ValidationError, model_validator
@@ -132,6 +133,7 @@ def floor_area_m2(model: Model) -> float:
     return plan_area_m2(model) * len(model.storey_heights_m)
 
 
+@lru_cache(maxsize=256)  # the plans of a search share their first steps
 def _apply(model: Model, intervention: Intervention) -> tuple[Model, Quantities]:
     if intervention.model_kind != model.kind:
         raise InputError(

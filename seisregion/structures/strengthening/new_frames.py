@@ -7,6 +7,7 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, ClassVar, Literal
 
 from pydantic import Field
@@ -273,6 +274,7 @@ def _sway_shears_kn(members: list[FrameMember]) -> list[float]:
     ]
 
 
+@lru_cache(maxsize=8192)
 def _design_moment_knm(section: Section) -> float:
     """The mean of the two ways of bending, at design strengths that still carry the load."""
     designed = replace(

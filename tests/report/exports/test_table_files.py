@@ -8,17 +8,21 @@ from decimal import Decimal
 from xml.etree import ElementTree
 
 import geopandas
+import numpy as np
 import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pyogrio
 import pytest
 import shapely
+from python_calamine import CalamineWorkbook
 
+from seisregion.api import runs
 from seisregion.core.result_columns import HEADINGS
 from seisregion.regional.run_folder import Run
 from seisregion.report import scales
 from seisregion.report.exports import geopackage, workbook
+from seisregion.report.exports.background import writing_geopackage
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")  # how GDAL complains
 
@@ -212,3 +216,41 @@ def test_a_full_disk_is_never_silent(make_run, tmp_path):
                 write(run, tmp_path / "buildings.gpkg")
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+def test_any_text_and_figure_comes_back_from_the_workbook(assessment, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "_BATCH_CELLS", 500)
+    generator = np.random.default_rng(3)
+    pieces = [*"<>&\"' \t\n\r\x01=Ž😀", "_x0041_", "_x", "]]>", "&amp;", "</t>", "\uffff"]
+    texts = {f"t{n}": ["a" + "".join(generator.choice(pieces, 5)), " b "] for n in range(60)}
+    figures = {f"f{n}": [*generator.normal(size=2) * 10.0 ** (n - 30)] for n in range(60)}
+    columns = texts | figures | {"flag": [True, False]}
+    arrays = {name: pa.array(values) for name, values in columns.items()}
+    workbook.write_workbook(altered(assessment, tmp_path, **arrays), tmp_path / "a.xlsx")
+    header, *rows = (
+        CalamineWorkbook.from_path(tmp_path / "a.xlsx").get_sheet_by_index(0).to_python()
+    )
+    for name, values in columns.items():
+        assert [row[header.index(name)] for row in rows] == values, name
+    assert openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True).active.max_row == 3
+
+
+def test_a_geopackage_written_beside_the_map_is_the_same(make_run, village_layer, monkeypatch):
+    alone = make_run(village_layer, "gpkg,map")
+    monkeypatch.setattr(runs, "_TWO_PROCESSES_FROM_ROWS", 1)
+    monkeypatch.setattr(geopackage, "write_geopackage", None)  # only the child has it
+    beside = make_run(village_layer, "gpkg,map")
+    first, second = (
+        geopandas.read_file(run.folder / "buildings.gpkg", layer="buildings")
+        for run in (alone, beside)
+    )
+    assert first.equals(second) and len(first) == len(village_layer)
+    assert alone.notes == beside.notes and any("mixes points" in n.text for n in beside.notes)
+
+
+def test_a_failure_in_the_child_is_reported(assessment, tmp_path):
+    with (
+        writing_geopackage(assessment, tmp_path / "missing" / "a.gpkg") as finish,
+        pytest.raises(OSError, match="could not write"),
+    ):
+        finish()

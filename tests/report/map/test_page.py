@@ -285,7 +285,7 @@ def test_extra_columns_own_tiles_and_folium_layers_show_in_a_notebook(
         frame = page.frame_locator("iframe")
         frame.locator("#list button").first.click()
         assert frame.locator("#card h2").inner_text() == "Town Hall"
-        assert frame.locator("[data-column=measure]").inner_text() == "jackets"
+        assert frame.locator("[data-column=measure]").inner_text() == "Jackets"
         assert "Not chosen" in frame.locator("#legend").inner_text()
         assert frame.locator("path.mine").count() == 1
         assert frame.locator(".streets img").count() > 0
