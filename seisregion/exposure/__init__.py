@@ -10,7 +10,9 @@ from seisregion.exposure.outlines import study_strips
 from seisregion.exposure.scan import (
     LayerScan,
     PartitionScan,
+    kinds_of,
     merge_scans,
+    place_kinds,
     scan_partition,
     strips_of,
 )
@@ -24,9 +26,11 @@ __all__ = [
     "ExposureSettings",
     "LayerScan",
     "PartitionScan",
+    "kinds_of",
     "load_partition",
     "merge_scans",
     "open_layer",
+    "place_kinds",
     "scan_partition",
     "strips_of",
     "study_strips",

@@ -36,8 +36,10 @@ from seisregion.exposure.geometry.locations import (
 from seisregion.exposure.inference.learning import (
     CELL_M,
     PARTS_OF_A_BUILDING,
+    Coarsened,
     Inference,
     Tally,
+    by_neighbourhood,
     cells_at,
     learn_and_infer,
     summed,
@@ -200,7 +202,20 @@ def strips_of(parts: Sequence[PartitionScan]) -> Strips:
     return plan_strips([part.outline_lons for part in parts], first_rows)
 
 
-def merge_scans(layer: BuildingLayer, parts: Sequence[PartitionScan]) -> LayerScan:
+def kinds_of(parts: Sequence[PartitionScan]) -> Tally:
+    """The layer's distinct kinds of building."""
+    return summed(*(part.kinds for part in parts))
+
+
+def place_kinds(layer: BuildingLayer, kinds: Tally, partitions: Sequence[int]) -> Coarsened:
+    """Count the buildings of some partitions by neighbourhood."""
+    placed = ((read_evidence(layer.spill("evidence", index)), 0) for index in partitions)
+    return by_neighbourhood(placed, kinds, layer.settings.learn_from_layer)
+
+
+def merge_scans(
+    layer: BuildingLayer, parts: Sequence[PartitionScan], placed: Sequence[Coarsened]
+) -> LayerScan:
     """Put the partitions' surveys together, and infer each distinct kind of building once."""
     total = reduce(add_location_counts, (part.location_counts for part in parts))
     notes = [*layer.notes, *(note for part in parts for note in part.notes)]
@@ -228,8 +243,7 @@ def merge_scans(layer: BuildingLayer, parts: Sequence[PartitionScan]) -> LayerSc
         notes.append(Note("unused", text))
 
     surplus, flat_notes = share_out(layer, [part.sharing_rows for part in parts])
-    kinds, learning = summed(*(part.kinds for part in parts)), layer.settings.learn_from_layer
-    placed = (read_evidence(layer.spill("evidence", index)) for index in range(len(parts)))
+    kinds, learning = kinds_of(parts), layer.settings.learn_from_layer
     inference = learn_and_infer(kinds, placed, surplus, layer.prior, learning)
     notes += flat_notes + _learning_notes(inference)
     sums = np.sum([part.footprint_sums for part in parts], axis=0)

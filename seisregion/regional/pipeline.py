@@ -50,6 +50,8 @@ from seisregion.regional.summary import RunSummary
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
+_PLACED_AT_ONCE = 16  # partitions
+
 REASONS = {
     "no_geometry": Message("they have no location"),
     "invalid_geometry": Message("their geometry could not be mended"),
@@ -313,8 +315,13 @@ def scan_layer(layer: exposure.BuildingLayer, progress: Progress) -> exposure.La
     """All that must be known of a layer as a whole before any partition can be loaded."""
     node = shared(layer)
     parts = [delayed(exposure.scan_partition)(node, i) for i in range(layer.partition_count)]
-    merged = delayed(exposure.merge_scans)(node, parts)
     strips, count = delayed(exposure.strips_of)(parts), len(parts)
+    kinds, every = delayed(exposure.kinds_of)(parts), list(range(count))
+    placed = [
+        delayed(exposure.place_kinds)(node, kinds, every[first : first + _PLACED_AT_ONCE])
+        for first in every[::_PLACED_AT_ONCE]
+    ]
+    merged = delayed(exposure.merge_scans)(node, parts, placed)
     # The outlines are studied beside the merging, which is one long task.
     studies = [delayed(exposure.study_strips)(node, strips, index, count) for index in range(count)]
     tasks = [merged, *studies]

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +32,7 @@ from seisregion.exposure import Buildings
 from seisregion.exposure.earlier_results import edit_check
 from seisregion.io.csv_writer import join_csv_parts, write_csv_part
 from seisregion.io.output import replaced_file
+from seisregion.io.parquet_parts import join_parquet_parts
 from seisregion.regional.cluster import shared
 from seisregion.regional.run_folder import FILE_OF_FORMAT, result_columns
 
@@ -164,7 +164,11 @@ def writing_tasks(
 ) -> list[Delayed]:
     """The tasks that write the rows. The first returns the summary's lists of buildings."""
     ranked = delayed(_rank)(scratch, partitions)
-    tasks = [delayed(_write_parquet)(ranked, partitions, folder, shared(crs), shared(top_lists))]
+    sort_keys = {"worst": ("rank", "ascending")}
+    sort_keys |= {key: (column, "descending") for key, column in top_lists.items()}
+    common = shared(crs), shared(sort_keys)
+    tops = [delayed(_write_parquet_part)(ranked, index, *common) for index in range(partitions)]
+    tasks = [delayed(_join_parquet)(ranked, tops, folder, common[1])]
     if with_csv:
         parts = [delayed(_write_csv_part)(ranked, index) for index in range(partitions)]
         tasks += [delayed(_join_csv)(ranked, parts, folder), *parts]
@@ -205,27 +209,33 @@ def _ranked_rows(scratch: Path, partition: int) -> pa.Table:
     return table.set_column(position, "rank", pa.array(rank, mask=rank == 0))
 
 
-def _write_parquet(
+def _write_parquet_part(
+    scratch: Path, partition: int, crs: Mapping[str, Any], sort_keys: Mapping[str, tuple[str, str]]
+) -> dict[str, pa.Table]:
+    """Returns the partition's leading rows by each key."""
+    rows = _ranked_rows(scratch, partition)
+    rows = rows.cast(_stored_schema(_ranked_rows(scratch, 0), crs))
+    with (
+        replaced_file(_path(scratch, "parquet", partition)) as draft,
+        _parquet_writer(draft, rows.schema) as writer,
+    ):
+        writer.write_table(rows)
+    ours = rows.select(result_columns(rows.schema))
+    return {key: _top(ours, sort_key) for key, sort_key in sort_keys.items()}
+
+
+def _join_parquet(
     scratch: Path,
-    partitions: int,
+    tops: Sequence[Mapping[str, pa.Table]],
     folder: Path,
-    crs: Mapping[str, Any],
-    top_lists: Mapping[str, str],
+    sort_keys: Mapping[str, tuple[str, str]],
 ) -> dict[str, list[dict[str, Any]]]:
-    sort_keys = {"worst": ("rank", "ascending")}
-    sort_keys |= {key: (column, "descending") for key, column in top_lists.items()}
-    tops: dict[str, list[pa.Table]] = {key: [] for key in sort_keys}
-    with replaced_file(folder / FILE_OF_FORMAT["parquet"]) as draft, ExitStack() as files:
-        for index in range(partitions):
-            rows = _ranked_rows(scratch, index)
-            if index == 0:
-                schema = _stored_schema(rows, crs)
-                writer = files.enter_context(_parquet_writer(draft, schema))
-            rows = rows.cast(schema)
-            writer.write_table(rows)
-            for key, sort_key in sort_keys.items():
-                tops[key].append(_top(rows.select(result_columns(rows.schema)), sort_key))
-    return {key: _top(pa.concat_tables(tops[key]), sort_keys[key]).to_pylist() for key in tops}
+    with replaced_file(folder / FILE_OF_FORMAT["parquet"]) as draft:
+        join_parquet_parts((_path(scratch, "parquet", i) for i in range(len(tops))), draft)
+    return {
+        key: _top(pa.concat_tables(part[key] for part in tops), sort_key).to_pylist()
+        for key, sort_key in sort_keys.items()
+    }
 
 
 def _top(rows: pa.Table, sort_key: tuple[str, str]) -> pa.Table:

@@ -170,21 +170,32 @@ def _positions(
         spans = np.column_stack([first, np.minimum(last, first + _MOST_NEIGHBOURS)]).ravel()
         entry, at = expand_ranges(spans, 2 * np.arange(len(first)))
         one, other = box[entry], listed[at]
-        meet = ((near_low[:, one] <= high[:, other]) & (near_high[:, one] >= low[:, other])).all(
-            axis=0
-        )
-        kept = np.flatnonzero(meet & (rows[one] != other))
+        kept = _meeting((near_low, near_high), one, (low, high), other)
+        kept = kept[rows[one[kept]] != other[kept]]
         if not len(kept):
             continue
         kept = kept[group_rows(one[kept], other[kept])[0]]
         near, one = np.unique(rows[one[kept]], return_inverse=True)
         owner, place, outward_m = _probes(walls, near, unit_m[:, near])
         pair, probe = expand_ranges(np.searchsorted(owner, np.arange(len(near) + 1)), one)
-        other, points = other[kept][pair], place[probe]
-        xy = np.array([points.real, points.imag])
-        tried = np.flatnonzero(((xy >= low[:, other]) & (xy <= high[:, other])).all(axis=0))
-        touching = np.unique(probe[tried[walls.contain(other[tried], points[tried])]])
+        other, xy = other[kept][pair], np.array([place.real, place.imag])
+        tried = _meeting((xy, xy), probe, (low, high), other)
+        probe = probe[tried]
+        is_touching = np.bincount(probe[walls.contain(other[tried], place[probe])])
+        touching = np.flatnonzero(is_touching)
         yield near, _from_contacts(owner[touching], outward_m[touching], len(near))
+
+
+def _meeting(
+    boxes: tuple[Floats, Floats], one: Ints, others: tuple[Floats, Floats], other: Ints
+) -> Ints:
+    """The pairs whose boxes meet. Boxes are their low and high corners, as [x or y, box]."""
+    (low, high), (other_low, other_high) = boxes, others
+    kept = np.flatnonzero(
+        (low[0][one] <= other_high[0][other]) & (high[0][one] >= other_low[0][other])
+    )
+    one, other = one[kept], other[kept]
+    return kept[(low[1][one] <= other_high[1][other]) & (high[1][one] >= other_low[1][other])]
 
 
 def _squares(low: Floats, high: Floats) -> tuple[Ints, Ints]:

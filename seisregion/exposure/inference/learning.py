@@ -56,6 +56,9 @@ class Tally(NamedTuple):
     parts: Ints  # in PARTS_OF_A_BUILDING
 
 
+Coarsened = tuple[Tally, int]  # with how often its cells were doubled
+
+
 def _groups(*columns: Ints) -> tuple[Ints, Ints]:
     """As `group_rows`, for codes that lie far apart."""
     return group_rows(*(distinct_keys(column)[1] for column in columns))
@@ -128,24 +131,19 @@ class Inference:
 
 def learn_and_infer(
     kinds: Tally,
-    placed: Iterable[Tally],
+    placed: Iterable[Coarsened],
     surplus: Tally,
     prior: PriorShares,
     learning: bool | str,
 ) -> Inference:
     """Infer every building of a layer.
 
-    `placed` yields the same buildings as `kinds`, but with their cells, and is read only if some
-    have gaps that others can fill. `surplus` is what flats add to both, by counting as buildings.
+    `placed` holds the same buildings as `kinds`, but with their cells, if some have gaps that
+    others can fill. `surplus` is what flats add to both, by counting as buildings.
     """
     surplus = surplus._replace(parts=-surplus.parts)
-    tells = _telling(unpack(kinds.keys))
-    partial = tuple(
-        name for name, rows in tells.items() if learning and rows.any() and not rows.all()
-    )
-    entries, doublings = (
-        _by_neighbourhood(placed, partial, len(kinds.keys)) if partial else (kinds, 0)
-    )
+    partial = _known_in_part(kinds, learning)
+    entries, doublings = by_neighbourhood(placed, kinds, learning) if partial else (kinds, 0)
     if doublings > _MOST_DOUBLINGS:
         entries = kinds
     local = partial if entries is not kinds else ()
@@ -168,19 +166,26 @@ def learn_and_infer(
     return Inference(profiles, wanted.history, wanted.cell, local, doublings, learnt)
 
 
-def _by_neighbourhood(
-    placed: Iterable[Tally], partial: tuple[str, ...], kinds: int
-) -> tuple[Tally, int]:
-    """The entries in the smallest cells that keep them few enough, however they are parted."""
-    entries: list[Tally] = []
-    doublings = 0
-    for more in placed:
+def _known_in_part(kinds: Tally, learning: bool | str) -> tuple[str, ...]:
+    tells = _telling(unpack(kinds.keys))
+    return tuple(name for name, rows in tells.items() if learning and rows.any() and not rows.all())
+
+
+def by_neighbourhood(placed: Iterable[Coarsened], kinds: Tally, learning: bool | str) -> Coarsened:
+    """The entries in the smallest cells that keep them few enough, however they are parted.
+
+    A part never needs larger cells than the whole, so its result can stand for it.
+    """
+    entries, doublings = [Tally(*(column[:0] for column in kinds))], 0
+    partial = _known_in_part(kinds, learning)
+    for more, own_doublings in placed if partial else ():
         entries.append(more)
+        doublings = max(doublings, own_doublings)
         while doublings <= _MOST_DOUBLINGS:
             entries = [summed(*(e._replace(cell=_coarser(e.cell, doublings)) for e in entries))]
             keys = entries[0].keys
             local_kinds = _lack_any(keys, partial).sum()
-            if len(keys) <= _MOST_ENTRIES and local_kinds <= kinds + _MOST_LOCAL_KINDS:
+            if len(keys) <= _MOST_ENTRIES and local_kinds <= len(kinds.keys) + _MOST_LOCAL_KINDS:
                 break
             doublings += 1
         else:
