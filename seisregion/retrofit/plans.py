@@ -1,17 +1,20 @@
 """Each building's plan as a rectangle: from its footprint, or else from its floor area."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 import pyarrow as pa
 
-from seisregion.core.arrays import Floats
+from seisregion.core.arrays import Floats, Ints
 from seisregion.regional.run_folder import Run
 from seisregion.structures.concrete.design.typical import PLAN_LIMITS_M
 
 PLAN_COLUMNS = ("geometry", "number", "floor_area_m2", "storeys")
 ASSUMED_PROPORTION = 1.5  # length over width, for a building with no footprint
 _USUAL_STOREYS = 2
+_ALIKE = 1e-6
+_QUAD_POINTS = 5  # the first comes again
 _EQUATOR_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438
 
 
@@ -46,27 +49,63 @@ def plans_of(run: Run, rows: pa.RecordBatch | pa.Table) -> Plans:
 
     shapes = shapely.from_wkb(rows["geometry"].to_numpy(zero_copy_only=False), on_invalid="ignore")
     drawn = np.flatnonzero((number == 1) & (shapely.area(shapes) > 0))
-    shapes = _in_metres(run, shapes[drawn])
-    boxes = shapely.oriented_envelope(shapes)
-    is_flat = shapely.get_num_coordinates(boxes) != 5
-    drawn, shapes, boxes = drawn[~is_flat], shapes[~is_flat], boxes[~is_flat]
-    corners = shapely.get_coordinates(boxes).reshape(-1, 5, 2)[:, :3]
-    width_m, length_m = np.sort(np.linalg.norm(np.diff(corners, axis=1), axis=2), axis=1).T
-    area_m2[drawn], proportion[drawn] = shapely.area(shapes), length_m / width_m
-    fill[drawn] = area_m2[drawn] / (length_m * width_m)
+    shapes = shapes[drawn]
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    points = _in_metres(run, points, owner)
+    is_quad = np.bincount(owner, minlength=len(drawn)) == _QUAD_POINTS
+    measures = np.full((3, len(drawn)), np.nan)
+    measures[:, is_quad] = _measure_quads(points[is_quad[owner]].reshape(-1, _QUAD_POINTS).T[:-1])
+    rest = np.isnan(measures[2])
+    measures[:, rest] = _measure_shapes(shapes[rest], points[rest[owner]])
+    is_solid = measures[1] > 0
+    drawn, (drawn_m2, width_m, length_m) = drawn[is_solid], measures[:, is_solid]
+    area_m2[drawn], proportion[drawn] = drawn_m2, length_m / width_m
+    fill[drawn] = drawn_m2 / (length_m * width_m)
     return Plans(np.sqrt(np.column_stack([area_m2 * proportion, area_m2 / proportion])), fill)
 
 
-def _in_metres(run: Run, shapes: np.ndarray) -> np.ndarray:
-    """Each shape on a flat map of its own, about its first point."""
+def _measure_shapes(shapes: np.ndarray, points: np.ndarray) -> Floats:
+    """The area, and the width and length of the least rectangle round each, with new points."""
     import shapely
+
+    shapes = shapely.set_coordinates(shapes.copy(), np.column_stack([points.real, points.imag]))
+    boxes = shapely.oriented_envelope(shapes)
+    is_box = shapely.get_num_coordinates(boxes) == _QUAD_POINTS
+    corners = shapely.get_coordinates(boxes[is_box]).reshape(-1, _QUAD_POINTS, 2)[:, :3]
+    sides_m = np.zeros((2, len(shapes)))
+    sides_m[:, is_box] = np.sort(np.linalg.norm(np.diff(corners, axis=1), axis=2), axis=1).T
+    return np.vstack([shapely.area(shapes), sides_m])
+
+
+def _measure_quads(corners: np.ndarray) -> Floats:
+    """The same for four corners, [corner, shape], as most footprints have. GEOS is far slower.
+
+    The sides are NaN where rectangles of several proportions are equally small.
+    """
+    corners = np.ascontiguousarray(corners)
+    # The rectangle has a side through two of the corners.
+    along = np.array([other - one for one, other in combinations(corners, 2)])
+    with np.errstate(invalid="ignore"):
+        turned = corners[:, None] * (along.conj() / np.abs(along))
+    spans_m = np.ptp(turned.real, axis=0), np.ptp(turned.imag, axis=0)
+    boxes_m2 = spans_m[0] * spans_m[1]
+    least_m2 = boxes_m2.min(axis=0)
+    widths_m = np.where(boxes_m2 <= least_m2 * (1 + _ALIKE), np.minimum(*spans_m), np.nan)
+    width_m = np.fmin.reduce(widths_m)
+    width_m[np.fmax.reduce(widths_m) > width_m * (1 + _ALIKE)] = np.nan
+    area_m2 = np.abs(((corners[2] - corners[0]).conj() * (corners[3] - corners[1])).imag) / 2
+    return np.array([area_m2, width_m, least_m2 / np.where(width_m > 0, width_m, np.nan)])
+
+
+def _in_metres(run: Run, points: Floats, owner: Ints) -> np.ndarray:
+    """Each shape's points on a flat map of its own, about the first, as complex numbers."""
     from pyproj import Transformer
 
-    points, owner = shapely.get_coordinates(shapes, return_index=True)
     lonlat = np.radians(Transformer.from_crs(run.crs, 4326, always_xy=True).transform(*points.T))
-    origin = lonlat[:, np.searchsorted(owner, owner)]
-    east, north = (lonlat - origin + np.pi) % (2 * np.pi) - np.pi
+    first = np.diff(owner, prepend=-1) != 0
+    origin = lonlat[:, first]
+    east, north = (lonlat - origin.take(owner, axis=1) + np.pi) % (2 * np.pi) - np.pi
     squash = 1 - _ECCENTRICITY_SQUARED * np.sin(origin[1]) ** 2
-    east *= _EQUATOR_M / squash**0.5 * np.cos(origin[1])
-    north *= _EQUATOR_M * (1 - _ECCENTRICITY_SQUARED) / squash**1.5
-    return np.asarray(shapely.set_coordinates(shapes.copy(), np.column_stack([east, north])))
+    east *= (_EQUATOR_M / squash**0.5 * np.cos(origin[1]))[owner]
+    north *= (_EQUATOR_M * (1 - _ECCENTRICITY_SQUARED) / squash**1.5)[owner]
+    return np.asarray(east + 1j * north)

@@ -21,6 +21,7 @@ def writing_geopackage(run: Run, path: Path) -> Iterator[Callable[[], list[Note]
     """Start to write. What is yielded waits for the end, and gives the notes."""
     with subprocess.Popen(
         [sys.executable, "-P", "-m", __name__, run.folder, path],
+        stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         env=os.environ | _UNFLUSHED | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},

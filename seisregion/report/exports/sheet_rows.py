@@ -5,7 +5,8 @@ only the header and the columns' styles, and the rows follow here.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -14,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from xlsxwriter.utility import xl_col_to_name
 
+from seisregion.core.threads import stream_on_threads
 from seisregion.io.csv_writer import as_text, text_bytes
 
 # Excel's own limits.
@@ -54,12 +56,11 @@ def add_rows(
             count, batches = parts[name]
             head, end, tail = source.read(name).decode().partition("</sheetData>")
             head = re.sub(r'(<dimension ref="A1:[A-Z]+)1"', rf'\g<1>{count + 1}"', head, count=1)
-            styles, line = _column_styles(head), 2
+            styles = _column_styles(head)
             with book.open(name, "w", force_zip64=count * len(styles) > _ZIP64_FROM_CELLS) as sheet:
                 sheet.write(head.encode())
-                for batch in batches:
-                    sheet.write(_rows(batch, line, styles))
-                    line += len(batch)
+                for rows in stream_on_threads(partial(_rows, styles), _numbered(batches)):
+                    sheet.write(rows)
                 sheet.write((end + tail).encode())
 
 
@@ -73,7 +74,15 @@ def _joined(*parts: pa.Array | str) -> pa.Array:
     return pc.binary_join_element_wise(*parts, "")
 
 
-def _rows(batch: pa.RecordBatch, first_line: int, styles: Sequence[str]) -> bytes:
+def _numbered(batches: Iterable[pa.RecordBatch]) -> Iterator[tuple[int, pa.RecordBatch]]:
+    line = 2
+    for batch in batches:
+        yield line, batch
+        line += len(batch)
+
+
+def _rows(styles: Sequence[str], numbered: tuple[int, pa.RecordBatch]) -> bytes:
+    first_line, batch = numbered
     lines = pa.array(np.arange(first_line, first_line + len(batch))).cast(pa.string())
     cells = []
     for index, (column, style) in enumerate(zip(batch.columns, styles, strict=True)):

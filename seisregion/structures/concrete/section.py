@@ -3,7 +3,7 @@
 Sections stay plane, under Eurocode 2's laws for concrete and steel.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -225,6 +225,8 @@ def bending_strength(section: Section, top_compressed: bool) -> Bending:
 
     The peak is where the concrete, or else the steel, reaches its ultimate strain.
     """
+    if section.tie_ratio:  # which plays no part, so all trials of stirrups share one result
+        return bending_strength(replace(section, tie_ratio=0.0), top_compressed)
     bent = _Bent(section, top_compressed)
     yield_strain = section.steel_mpa / STEEL_MODULUS_MPA
     yield_knm, depth_m = bent.at_first_of(CONCRETE_PEAK_STRAIN, yield_strain)
