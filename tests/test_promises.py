@@ -5,11 +5,13 @@ import json
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 from typer.main import get_command
 
 import seisregion
 from seisregion.cli import build_app
+from seisregion.regional.repeating import read_call
 
 STORED = Path(__file__).parent / "stored"
 VERSIONS = sorted(path.name for path in STORED.iterdir())
@@ -81,3 +83,15 @@ def test_stored_model_files_are_read(stored):
     assert office.period_s == pytest.approx(1.2, rel=0.15)
     folder = stored / "redesign"
     assert seisregion.redesign(folder / "model.toml", config=folder / "options.toml").target_met
+
+
+def test_a_stored_survey_sheet_and_a_stored_call_are_read(tmp_path):
+    stored = shutil.copytree(STORED / "2", tmp_path / "stored")
+    book = openpyxl.load_workbook(sheet := stored / "survey" / "survey.xlsx")
+    header = [cell.value for cell in book.active[1]]
+    book.active.cell(2, header.index("system") + 1, "Legno")
+    book.save(sheet)
+    call = read_call(stored / "assessment")
+    run = seisregion.assess(**call.arguments, config=call.config, survey=sheet)
+    assert run.buildings.set_index("id").system[book.active["A2"].value] == "timber"
+    assert run.summary["people"]["residents"] == pytest.approx(60)
