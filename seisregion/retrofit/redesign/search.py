@@ -12,7 +12,7 @@ from typing import Protocol
 from seisregion.core.errors import AnalysisError, InputError
 from seisregion.core.messages import Message, clauses
 from seisregion.core.notes import Progress, no_progress
-from seisregion.core.threads import core_count, map_on_threads
+from seisregion.core.threads import map_on_threads
 from seisregion.retrofit.redesign.checks import breaches, limits_reached
 from seisregion.retrofit.redesign.designs import Design, DesignEvaluator, Plan, PricedPlan
 
@@ -205,11 +205,11 @@ class Search:
             except (AnalysisError, InputError) as error:
                 return None, [], [str(error)]
 
-        rated = []  # with a thread to spare, which prices while the others wait
+        rated = []
         for rating, broken, failures in map_on_threads(
             least_rate,
             others,
-            workers=self.workers or core_count() + 1,
+            workers=self.workers,
             progress=self.progress,
             stage=stage,
         ):
