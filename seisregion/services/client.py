@@ -3,7 +3,8 @@
 import json
 import ssl
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -26,6 +27,14 @@ _LONGEST_WAIT_S = 120
 _TOO_MANY, _BUSY = 429, (500, 502, 503, 504)
 _WAITS_WHEN_TOO_MANY = 6  # Overpass asks for 30 s
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+_MISREAD: tuple[type[Exception], ...] = (
+    LookupError,
+    TypeError,
+    ValueError,
+    AttributeError,
+    OverflowError,
+)
 
 CUT_SHORT = Message("it is cut short, or not in the expected form")
 
@@ -91,6 +100,16 @@ class ServiceClient:
                 setting=self.setting,
             )
         )
+
+    @contextmanager
+    def strictly(self, *also: type[Exception]) -> Iterator[None]:
+        """For taking a reply apart: a missing or mistyped part means that it is unfit."""
+        try:
+            yield
+        except InputError:
+            raise
+        except _MISREAD + also:
+            raise self.unfit(CUT_SHORT) from None
 
     def json_of(self, reply: Reply) -> dict[str, Any]:
         """A reply as a JSON object."""

@@ -1,8 +1,7 @@
 """Earthquakes and their ShakeMaps, from the USGS and from Italy's INGV."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -12,7 +11,7 @@ from seisregion.core.countries.gazetteer import country_at
 from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
 from seisregion.core.notes import Progress
-from seisregion.services.client import CUT_SHORT, ServiceClient
+from seisregion.services.client import ServiceClient
 from seisregion.services.settings import ServiceSettings
 
 GRID, STATIONS = "grid.xml", "stationlist.json"
@@ -45,16 +44,6 @@ class FetchedEvent:
     address: str
     credit: Mapping[str, str]
     unfit: Callable[[str], InputError]  # the error for a file that turns out to be no ShakeMap
-
-
-@contextmanager
-def _strictly(client: ServiceClient) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
-        raise client.unfit(CUT_SHORT) from None
 
 
 def _number(value: Any) -> float | None:
@@ -122,7 +111,7 @@ def fetch_event(event_id: str, settings: ServiceSettings, progress: Progress) ->
 
 
 def _from_usgs(event_id: str, settings: ServiceSettings, progress: Progress) -> FetchedEvent:
-    with ServiceClient("USGS", "usgs_events", settings, progress) as client, _strictly(client):
+    with ServiceClient("USGS", "usgs_events", settings, progress) as client, client.strictly():
         query = {"format": "geojson", "eventid": event_id}
         reply = client.ask("/query", query, also=(_NO_CONTENT, _NOT_FOUND, _DELETED))
         if reply.status != 200:
@@ -160,7 +149,7 @@ def _at_service(client: ServiceClient, url: str) -> str:
 
 
 def _from_ingv(event_id: str, settings: ServiceSettings, progress: Progress) -> FetchedEvent:
-    with ServiceClient("INGV", "ingv_events", settings, progress) as client, _strictly(client):
+    with ServiceClient("INGV", "ingv_events", settings, progress) as client, client.strictly():
         query = {"format": "text", "eventid": event_id}
         reply = client.ask("/query", query, also=(_NO_CONTENT, _BAD_REQUEST, _NOT_FOUND))
         events = [e for e in _of_lines(reply.body * (reply.status == 200)) if e.id == event_id]
@@ -193,7 +182,7 @@ def recent_events(lon: float, lat: float, settings: ServiceSettings) -> list[Cat
         "limit": _MOST_RECENT,
     }
     service = ("INGV", "ingv_events") if is_italian else ("USGS", "usgs_events")
-    with ServiceClient(*service, settings) as client, _strictly(client):
+    with ServiceClient(*service, settings) as client, client.strictly():
         reply = client.ask("/query", query, also=[_NO_CONTENT])
         if is_italian or reply.status == _NO_CONTENT:
             events = _of_lines(reply.body)

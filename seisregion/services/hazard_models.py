@@ -17,7 +17,7 @@ from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
 from seisregion.core.notes import Progress
 from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, measure_name
-from seisregion.services.client import CUT_SHORT, ServiceClient
+from seisregion.services.client import ServiceClient
 from seisregion.services.settings import ServiceSettings
 
 _PERIODS_S = (0.0, 0.2, 0.5, 1.0, 2.0)
@@ -215,13 +215,9 @@ def fetch_curves(
     with ServiceClient(model.service, model.setting, settings, progress) as client:
         for done, node in enumerate(nodes):
             progress(stage, done, len(nodes))
-            try:
+            with client.strictly():
                 if curves := model.read(client, *node):
                     found[node] = curves
-            except InputError:
-                raise
-            except (KeyError, TypeError, ValueError, AttributeError):
-                raise client.unfit(CUT_SHORT) from None
         progress(stage, len(nodes), len(nodes))
         if not found:
             raise client.unfit(

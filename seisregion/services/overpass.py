@@ -135,14 +135,12 @@ def find_places(client: ServiceClient, text: str) -> list[OsmPlace]:
         named = (f"rel[boundary=administrative][{tag}={quoted(text)}];" for tag in _NAME_KEYS)
         wanted = f"({''.join(named)});"
     elements = _elements(client, f"{wanted}out tags bb;")
-    try:
+    with client.strictly():
         places = {
             each["id"] % _AREA_OF_RELATION: _place(each)
             for each in elements
             if key or each.get("tags", {}).get("boundary") == "administrative"
         }
-    except (KeyError, TypeError, ValueError):
-        raise client.unfit(CUT_SHORT) from None
     if not places:
         raise InputError(
             Message(
@@ -255,11 +253,9 @@ def fetch_buildings(client: ServiceClient, place: OsmPlace, progress: Progress) 
                 or key[0] not in ("way", "relation")
             ):
                 continue
-            try:
+            with client.strictly(shapely.GEOSException):
                 found[key] = {n: str(tags[n]) for n in TAGS if n in tags}, _shape(element)
                 outlines |= {("way", m["ref"]) for m in _ways(element) if m["role"] != "inner"}
-            except (KeyError, TypeError, ValueError, shapely.GEOSException):
-                raise client.unfit(CUT_SHORT) from None
     progress(stage, len(parts), len(parts))
     # A relation's outer way may be tagged as the same building.
     keys = sorted(found.keys() - outlines)
