@@ -214,7 +214,7 @@ def place_kinds(layer: BuildingLayer, kinds: Tally, partitions: Sequence[int]) -
 
 
 def merge_scans(
-    layer: BuildingLayer, parts: Sequence[PartitionScan], placed: Sequence[Coarsened]
+    layer: BuildingLayer, parts: Sequence[PartitionScan], kinds: Tally, placed: Sequence[Coarsened]
 ) -> LayerScan:
     """Put the partitions' surveys together, and infer each distinct kind of building once."""
     total = reduce(add_location_counts, (part.location_counts for part in parts))
@@ -243,7 +243,7 @@ def merge_scans(
         notes.append(Note("unused", text))
 
     surplus, flat_notes = share_out(layer, [part.sharing_rows for part in parts])
-    kinds, learning = kinds_of(parts), layer.settings.learn_from_layer
+    learning = layer.settings.learn_from_layer
     inference = learn_and_infer(kinds, placed, surplus, layer.prior, learning)
     notes += flat_notes + _learning_notes(inference)
     sums = np.sum([part.footprint_sums for part in parts], axis=0)

@@ -321,7 +321,7 @@ def scan_layer(layer: exposure.BuildingLayer, progress: Progress) -> exposure.La
         delayed(exposure.place_kinds)(node, kinds, every[first : first + _PLACED_AT_ONCE])
         for first in every[::_PLACED_AT_ONCE]
     ]
-    merged = delayed(exposure.merge_scans)(node, parts, placed)
+    merged = delayed(exposure.merge_scans)(node, parts, kinds, placed)
     # The outlines are studied beside the merging, which is one long task.
     studies = [delayed(exposure.study_strips)(node, strips, index, count) for index in range(count)]
     tasks = [merged, *studies]
