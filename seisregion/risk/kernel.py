@@ -5,13 +5,13 @@ queued and then worked out together, with polynomials that compile to vector ins
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numba
 import numpy as np
 
 from seisregion.core.arrays import Floats, Ints
+from seisregion.core.compiling import compiled
 from seisregion.risk.closed_form import LARGEST_EXPONENT
 
 _QUEUE = 512
@@ -32,14 +32,7 @@ _TAIL = np.array([
 ])  # fmt: skip
 _TAYLOR_TERMS, _TAIL_TERMS = len(_TAYLOR), len(_TAIL)
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-
-
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # there is no folder in which to keep the machine code
-        return numba.njit(**_OPTIONS)(function)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 
 @numba.njit(forceinline=True, **_OPTIONS)
@@ -64,7 +57,7 @@ def _scaled_tail(u: float) -> float:
     return result * (-inverse if u < 0 else inverse)
 
 
-@_compiled
+@compiled(**_OPTIONS)
 def integrate_curves(
     low: Floats,
     high: Floats,
