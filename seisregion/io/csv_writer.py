@@ -2,20 +2,22 @@
 
 import codecs
 import json
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from seisregion.core.arrays import Floats
+
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _NUMBER = r"^[+-]?\d+([.,]\d+)?([eE][+-]?\d+)?$"
 _NEEDS_QUOTES = r'[",;\t\r\n]'
 _SPECIAL_BYTES = [bytes([byte]) for byte in b'=+-@",;\t\r\n']
 _SIGNIFICANT_DIGITS = 10
-_BATCH_ROWS = 32_768
-_SAMPLED_ROWS, _NEARLY_ALL = 8192, 0.9
+_BATCH_ROWS = 10_000
+_PAST_ASCII = 0x80
 _COPY_BYTES = 1 << 22
 
 
@@ -25,12 +27,14 @@ def write_csv(table: pa.Table, path: Path) -> None:
     path.write_bytes(_header(table.column_names, rows.isascii()) + rows)
 
 
-def write_csv_part(table: pa.Table, path: Path, rounded: Collection[str] = ()) -> bool:
+def write_csv_part(
+    table: pa.Table, path: Path, rounded: Collection[str] = (), *, compiled: bool = False
+) -> bool:
     """Write rows without a header, and say whether they are all ASCII."""
     only_ascii = True
     with path.open("wb") as file:
-        for rows in csv_rows(table, rounded):
-            only_ascii &= rows.isascii()
+        for rows in (_compiled_rows if compiled else csv_rows)(table, rounded):
+            only_ascii &= bool(np.frombuffer(rows, np.uint8).max() < _PAST_ASCII)
             file.write(rows)
     return only_ascii
 
@@ -45,20 +49,48 @@ def join_csv_parts(names: list[str], parts: Iterable[Path], only_ascii: bool, pa
                     file.write(block)
 
 
-def csv_rows(table: pa.Table, rounded: Collection[str] = ()) -> Iterable[bytes]:
+def csv_rows(table: pa.Table, rounded: Collection[str] = ()) -> Iterator[bytes]:
     """The rows as CSV, a batch at a time. `rounded` columns keep ten significant digits."""
-    columns: list[pa.Array] = []
-    for name, column in zip(table.column_names, table.columns, strict=True):
-        cells = _cells(column.combine_chunks(), name in rounded)
-        joined = _joined(columns[-1], cells) if columns else None
-        if joined is None:
-            columns.append(cells)
-        else:
-            columns[-1] = joined
+    columns = [
+        _cells(column.combine_chunks(), name in rounded)
+        for name, column in zip(table.column_names, table.columns, strict=True)
+    ]
     for start in range(0, table.num_rows, _BATCH_ROWS):
         cells = [pc.cast(column.slice(start, _BATCH_ROWS), pa.string()) for column in columns]
         cells[-1] = pc.binary_join_element_wise(cells[-1], "\n", "", null_handling="replace")
         yield text_bytes(pc.binary_join_element_wise(*cells, ",", null_handling="replace"))
+
+
+def _compiled_rows(table: pa.Table, rounded: Collection[str]) -> Iterator[memoryview]:
+    """The same, several times as fast once numba has loaded."""
+    from seisregion.io.csv_kernel import LARGEST, SMALLEST, spell_rows
+
+    figures: list[Floats] = []
+    is_figure, cells = np.zeros(table.num_columns, bool), []
+    words, count = [pa.array([""], pa.large_string())], 1
+    for position, name in enumerate(table.column_names):
+        column = table.column(position).combine_chunks()
+        if name in rounded and pa.types.is_float64(column.type):
+            size = np.abs(values := column.to_numpy(zero_copy_only=False))
+            if not ((size >= LARGEST) | (size < SMALLEST) & (size > 0)).any():
+                is_figure[position] = True
+                figures.append(values)
+                continue
+        texts, cell = _cells(column, name in rounded), np.arange(table.num_rows)
+        if pa.types.is_dictionary(texts.type):
+            texts, cell = texts.dictionary, texts.indices.cast(pa.int64()).fill_null(-count)
+        cells.append(np.asarray(cell) + count)
+        words.append(texts.cast(pa.large_string()).fill_null(""))
+        count += len(texts)
+    _, edges, letters = pa.concat_arrays(words).buffers()
+    pool = np.frombuffer(edges, np.int64), np.frombuffer(letters, np.uint8)
+    for start in range(0, table.num_rows, _BATCH_ROWS):
+        rows = min(_BATCH_ROWS, table.num_rows - start)
+        numbers, codes = (
+            np.array([each[start : start + rows] for each in columns], kind).reshape(-1, rows)
+            for columns, kind in ((figures, np.float64), (cells, np.int64))
+        )
+        yield spell_rows(is_figure, numbers, _SIGNIFICANT_DIGITS, codes, *pool).data
 
 
 def _header(names: list[str], only_ascii: bool) -> bytes:
@@ -68,42 +100,13 @@ def _header(names: list[str], only_ascii: bool) -> bytes:
 
 
 def _cells(column: pa.Array, rounded: bool) -> pa.Array:
-    """A column as something that casts to its cells. A repeated number is spelt only once."""
+    """A column as something that casts to its cells."""
     if pa.types.is_dictionary(column.type):
         return pa.DictionaryArray.from_arrays(column.indices, _cells_as_text(column.dictionary))
     if not pa.types.is_float64(column.type):
         return _cells_as_text(column)
-    if len(column[:_SAMPLED_ROWS].unique()) > _NEARLY_ALL * _SAMPLED_ROWS:
-        return _figures(column, rounded)
-    coded = column.dictionary_encode()
-    spelt = pc.cast(_figures(coded.dictionary, rounded), pa.string())
-    return pa.DictionaryArray.from_arrays(coded.indices, spelt)
-
-
-def _figures(column: pa.Array, rounded: bool) -> pa.Array:
     values = column.to_numpy(zero_copy_only=False)
     return pa.array(_round_significant(values) if rounded else values, from_pandas=True)
-
-
-def _joined(left: pa.Array, right: pa.Array) -> pa.Array | None:
-    """Two coded columns as one, if one follows from the other, as a building's figures often do."""
-    if not all(pa.types.is_dictionary(column.type) for column in (left, right)):
-        return None
-    sizes = [len(column.dictionary) + 1 for column in (left, right)]  # the last code is for null
-    if max(sizes) > len(left) // 2:
-        return None
-    codes = [
-        column.indices.cast(pa.int32()).fill_null(size - 1).to_numpy()
-        for column, size in zip((left, right), sizes, strict=True)
-    ]
-    finer, coarser = codes if sizes[0] >= sizes[1] else codes[::-1]
-    example = np.zeros(max(sizes), dtype=np.int64)
-    example[finer] = np.arange(len(finer))
-    if not np.array_equal(coarser[example][finer], coarser):
-        return None
-    texts = [pc.cast(column.take(example), pa.string()) for column in (left, right)]
-    both = pc.binary_join_element_wise(*texts, ",", null_handling="replace")
-    return pa.DictionaryArray.from_arrays(finer, both.slice(0, int(finer.max()) + 1))
 
 
 def _cells_as_text(column: pa.Array) -> pa.Array:

@@ -278,8 +278,8 @@ def run_job(
 
         formats = settings.formats_for(scan.row_count)
         tasks = result_rows.writing_tasks(
-            scratch, len(partitions), folder, scan.crs.to_json_dict(), job.top_lists,
-            with_csv="csv" in formats,
+            scratch, len(partitions), scan.row_count, folder, scan.crs.to_json_dict(),
+            job.top_lists, with_csv="csv" in formats,
         )  # fmt: skip
         sums = reduce(_add, (part.totals for part in evaluated), dict[str, Any]())
         tasks.append(delayed(type(job).summarise)(job_node, shared(sums)))

@@ -1,7 +1,7 @@
 """The rows of `buildings.parquet`: their columns, their ranks, and streaming them to the files."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +39,8 @@ from seisregion.regional.run_folder import FILE_OF_FORMAT, result_columns
 NEAREST_NOTE = Message("outside the range of the archetypes; the nearest one was used")
 
 TOP_ROWS = 10
+_COMPILED_CSV_FROM_ROWS = 300_000  # so many repay the time that numba takes
+_NEVER_REPEATED = ("id", "edit_check", "rank", "geometry")
 _DICTIONARY_BYTES = 1 << 13  # small, so that a column of distinct values soon gives it up
 
 
@@ -156,6 +158,7 @@ def store_partition(
 def writing_tasks(
     scratch: Path,
     partitions: int,
+    rows: int,
     folder: Path,
     crs: Mapping[str, Any],
     top_lists: Mapping[str, str],
@@ -170,8 +173,9 @@ def writing_tasks(
     tops = [delayed(_write_parquet_part)(ranked, index, *common) for index in range(partitions)]
     tasks = [delayed(_join_parquet)(ranked, tops, folder, common[1])]
     if with_csv:
-        parts = [delayed(_write_csv_part)(ranked, index) for index in range(partitions)]
-        tasks += [delayed(_join_csv)(ranked, parts, folder), *parts]
+        compiled = rows >= _COMPILED_CSV_FROM_ROWS
+        parts = [delayed(_write_csv_part)(ranked, index, compiled) for index in range(partitions)]
+        tasks += [delayed(_join_csv)(ranked, parts, compiled, folder), *parts]
     return tasks
 
 
@@ -214,13 +218,21 @@ def _write_parquet_part(
 ) -> dict[str, pa.Table]:
     """Returns the partition's leading rows by each key."""
     rows = _ranked_rows(scratch, partition)
-    rows = rows.cast(_stored_schema(_ranked_rows(scratch, 0), crs))
-    with (
-        replaced_file(_path(scratch, "parquet", partition)) as draft,
-        _parquet_writer(draft, rows.schema) as writer,
-    ):
-        writer.write_table(rows)
-    ours = rows.select(result_columns(rows.schema))
+    schema = _stored_schema(_ranked_rows(scratch, 0), crs)
+    rows = rows.cast(schema)
+    with replaced_file(_path(scratch, "parquet", partition)) as draft:
+        pq.write_table(
+            rows,
+            draft,
+            use_dictionary=[
+                field.name
+                for field in schema
+                if field.name not in _NEVER_REPEATED and not pa.types.is_floating(field.type)
+            ],
+            dictionary_pagesize_limit=_DICTIONARY_BYTES,
+            write_statistics=False,
+        )
+    ours = rows.select(result_columns(schema))
     return {key: _top(ours, sort_key) for key, sort_key in sort_keys.items()}
 
 
@@ -260,27 +272,22 @@ def _stored_schema(rows: pa.Table, crs: Mapping[str, Any]) -> pa.Schema:
     return pa.schema(fields, metadata={"geo": json.dumps(geo)})
 
 
-def _parquet_writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:
-    repetitive = [
-        name for name in schema.names if name not in ("id", "edit_check", "rank", "geometry")
-    ]
-    return pq.ParquetWriter(
-        path,
-        schema,
-        use_dictionary=repetitive,
-        dictionary_pagesize_limit=_DICTIONARY_BYTES,
-        write_statistics=False,
-    )
-
-
-def _write_csv_part(scratch: Path, partition: int) -> bool:
+def _write_csv_part(scratch: Path, partition: int, compiled: bool) -> bool:
     rows = _ranked_rows(scratch, partition).drop_columns("geometry")
     with replaced_file(_path(scratch, "csv", partition)) as draft:
-        return write_csv_part(rows, draft, rounded=result_columns(rows.schema))
+        return write_csv_part(rows, draft, result_columns(rows.schema), compiled=compiled)
 
 
-def _join_csv(scratch: Path, ascii_parts: list[bool], folder: Path) -> None:
+def _join_csv(scratch: Path, ascii_parts: list[bool], compiled: bool, folder: Path) -> None:
+    def parts() -> Iterator[Path]:
+        """Each goes once it is copied, so that the joined file can take over its room."""
+        for partition in range(len(ascii_parts)):
+            path = _path(scratch, "csv", partition)
+            if not path.exists():  # a worker died at this task
+                _write_csv_part(scratch, partition, compiled)
+            yield path
+            path.unlink()
+
     names = _ranked_rows(scratch, 0).drop_columns("geometry").column_names
-    parts = [_path(scratch, "csv", index) for index in range(len(ascii_parts))]
     with replaced_file(folder / FILE_OF_FORMAT["csv"]) as draft:
-        join_csv_parts(names, parts, all(ascii_parts), draft)
+        join_csv_parts(names, parts(), all(ascii_parts), draft)

@@ -2,12 +2,13 @@ import codecs
 import csv
 import io
 
+import numpy as np
 import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisregion.io.csv_writer import csv_rows, write_csv
+from seisregion.io.csv_writer import csv_rows, write_csv, write_csv_part
 
 
 def parsed(table, **options):
@@ -36,13 +37,42 @@ def test_any_rows_come_back(rows):
         assert float(digits or "nan") == pytest.approx(number, rel=1e-9, abs=0, nan_ok=True)
 
 
-@given(st.lists(st.tuples(*[st.sampled_from([None, 1.5, 2.0])] * 2), min_size=12))
-def test_columns_that_follow_from_each_other_keep_their_cells(rows):
-    first, second = (pa.array(column, pa.float64()) for column in zip(*rows, strict=True))
-    word = pa.array([None if a == 2 else "x,y" for a, _ in rows], pa.string()).dictionary_encode()
-    table = pa.table([word, first, first, second, word], names=list("abcde"))
-    spelt = {None: "", 1.5: "1.5", 2.0: "2", "x,y": "x,y"}
-    assert parsed(table) == [[spelt[cell] for cell in row.values()] for row in table.to_pylist()]
+def compiled_and_plain(table, folder, rounded):
+    found = []
+    for compiled in (True, False):
+        only_ascii = write_csv_part(table, folder / "a.csv", rounded, compiled=compiled)
+        found.append(((folder / "a.csv").read_bytes().split(b"\n"), only_ascii))
+    return found
+
+
+def test_the_compiled_writer_spells_figures_as_arrow_does(tmp_path):
+    random, count = np.random.default_rng(5), 20_000
+    tens = 10.0 ** np.arange(-12, 15)
+    edges = np.outer(tens, [1, 1 - 2e-16, 1 + 3e-16, 1 - 4e-11, 1 - 6e-11, 1.5, 0.99]).ravel()
+    sizes = random.choice(tens[:-1], count) * random.choice([-1, 1], count)
+    short = random.integers(1, 1000, count) / 100 * sizes
+    values = np.r_[edges, 0.0, -0.0, np.nan, short, random.uniform(1, 10, count) * sizes]
+    values[np.abs(values) < 1e-12] *= 0
+    table = pa.table({"a": values, "b": values[::-1].copy()})
+    compiled, plain = compiled_and_plain(table, tmp_path, ["a", "b"])
+    assert compiled == plain
+
+
+@pytest.mark.parametrize("value", [1.234567890123e-13, -9.87e-150, 1e-290, 5e-324, 1e300, np.inf])
+def test_the_compiled_writer_keeps_figures_of_any_size(tmp_path, value):
+    (lines, _), _ = compiled_and_plain(pa.table({"a": [value]}), tmp_path, ["a"])
+    assert float(lines[0]) == pytest.approx(value, rel=5e-10, abs=0)
+
+
+@pytest.mark.parametrize("rows", [slice(None), slice(1, 3), slice(2, 3), slice(0)])
+def test_the_compiled_writer_keeps_text_and_empty_cells(tmp_path, rows):
+    words = pa.array(["=1+1", 'a,"b"\n', None, "Šiška"])
+    columns = {"text": words, "coded": words.dictionary_encode(), "none": pa.nulls(4)}
+    columns |= {"ours": [1 / 3, None, None, 2.0], "theirs": [1 / 3, 1e22, None, 2.0]}
+    columns |= {"whole": [1, -2, None, 2**60], "lists": [[1], [], None, [2, 3]]}
+    table = pa.concat_tables([pa.table(columns)[rows]] * 2)
+    compiled, plain = compiled_and_plain(table, tmp_path, ["ours", "whole"])
+    assert compiled == plain
 
 
 def test_nested_and_empty_cells():

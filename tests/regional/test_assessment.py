@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import norm
 
 import seisregion
-from seisregion.regional import run_folder
+from seisregion.regional import result_rows, run_folder
 from seisregion.regional.assessment import rates
 
 CURVES = """taxonomy,imt,damage_state,median_g,beta
@@ -109,6 +109,16 @@ def test_the_figures_agree_with_each_other_and_with_the_summary(result, town_fil
     assert totals["annual_deaths_low"] <= totals["annual_deaths"] < totals["annual_deaths_high"]
     assert totals["over_target"] == (rows.collapse_rate > 1e-5).sum()
     assert summary["inputs"][0]["sha256"] == hashlib.sha256(town_file.read_bytes()).hexdigest()
+
+
+def test_a_large_run_s_csv_survives_a_worker_that_dies_joining_it(town_file, rasters, monkeypatch):
+    plain = seisregion.assess(town_file, rasters, formats="csv")
+    join = result_rows._join_csv
+    monkeypatch.setattr(result_rows, "_COMPILED_CSV_FROM_ROWS", 0)
+    monkeypatch.setattr(result_rows, "_join_csv", lambda *given: [join(*given), join(*given)])
+    again = seisregion.assess(town_file, rasters, formats="csv")
+    before, after = ((run.folder / "buildings.csv").read_text() for run in (plain, again))
+    assert after == before
 
 
 def test_the_csv_holds_the_same_figures(result):
