@@ -37,17 +37,36 @@ def group_rows(*codes: Ints) -> tuple[Ints, Ints]:
             key = np.unique(key, return_inverse=True)[1]
             column = np.unique(column, return_inverse=True)[1]
             size, low, span = len(key), 0, len(key)
-        key = key * span + (column.astype(np.int64) - low)
-        size *= span
-    if size <= min(_DENSE_KEYS, 16 * len(key)):  # a lookup table beats sorting
-        seen = np.zeros(size, dtype=bool)
-        seen[key] = True
-        group = (np.cumsum(seen) - 1)[key]
-    else:
-        group = np.unique(key, return_inverse=True)[1]
-    example = np.empty(int(group.max()) + 1, dtype=np.int64)
+        if span > 1:
+            key *= span
+            np.add(key, column, key, dtype=np.int64)
+            key -= low
+            size *= span
+    group, count = _places_among_distinct(key, size)
+    example = np.empty(count, dtype=np.int64)
     example[group] = np.arange(len(key))
     return example, group
+
+
+def _places_among_distinct(key: Ints, size: int) -> tuple[Ints, int]:
+    """For keys below `size`. The three ways agree, and the fastest that fits is taken."""
+    if size <= min(_DENSE_KEYS, 16 * len(key)):
+        seen, place = np.zeros(size, bool), np.empty(size, np.int64)
+        seen[key] = True
+        distinct = np.flatnonzero(seen)
+        place[distinct] = np.arange(len(distinct))
+        return place[key], len(distinct)
+    fits = size << len(key).bit_length() < 1 << 63
+    order = _rows_by_key(key, np.arange(len(key))) if fits else np.argsort(key)
+    rising, place = key[order], np.zeros(len(key), np.int64)
+    place[order[1:]] = np.cumsum(rising[1:] != rising[:-1])
+    return place, int(place[order[-1]]) + 1
+
+
+def _rows_by_key(key: Ints, rows: Ints) -> Ints:
+    """Both are sorted as one number, since numpy sorts far faster than it finds an order."""
+    row_bits = len(rows).bit_length()
+    return np.sort(key << row_bits | rows) & (1 << row_bits) - 1
 
 
 def order_by(*keys: NDArray[Any]) -> Ints:
@@ -58,6 +77,12 @@ def order_by(*keys: NDArray[Any]) -> Ints:
     >>> order_by(np.array([2, 1, 1]), np.array([0.0, np.nan, 5.0])).tolist()
     [2, 1, 0]
     """
+    if len(keys) == 1 and not np.isnan(keys[0]).any():
+        # numpy's unstable sorts are so much faster that it pays to put the ties right after.
+        order = np.argsort(keys[0])
+        rising = keys[0][order]
+        tie = np.cumsum(rising != np.append(rising[:1], rising[:-1]))
+        return _rows_by_key(tie, order)
     import pyarrow as pa
     import pyarrow.compute as pc
 

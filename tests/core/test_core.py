@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisregion.core.arrays import group_rows
+from seisregion.core.arrays import group_rows, order_by
 from seisregion.core.countries import find_country
 from seisregion.core.errors import InputError
 from seisregion.core.notes import Note, merge_notes
 from seisregion.core.vocabulary import normal_measure
 
-CODES = st.integers(-2, 3) | st.integers(-(2**40), 2**40)
+CODES = st.integers(-2, 3) | st.integers(-999, 999) | st.integers(-(2**40), 2**40)
 
 
 @given(st.lists(st.tuples(CODES, CODES, CODES), min_size=1))
@@ -18,6 +18,25 @@ def test_groups_are_the_distinct_rows_in_order(rows):
     distinct = [rows[i] for i in example]
     assert distinct == sorted(set(rows))
     assert [distinct[g] for g in group] == rows
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.uint16, np.int64])
+@pytest.mark.parametrize("span", [3, 2**20, 2**58])
+def test_every_way_of_grouping_agrees_with_numpy(kind, span):
+    limits = np.iinfo(kind)
+    low, high = max(limits.min, -span), min(limits.max, span)
+    random = np.random.default_rng(span)
+    codes = random.choice(random.integers(low, high, 200, kind, endpoint=True), 500)
+    example, group = group_rows(codes, codes % 2 == 0)
+    distinct, place = np.unique(codes, return_inverse=True)
+    assert codes[example].tolist() == distinct.tolist()
+    assert group.tolist() == place.tolist()
+
+
+@given(st.lists(st.floats() | st.sampled_from([-0.0, 0.0, 1.0, np.inf]), max_size=200))
+def test_one_key_gives_the_stable_order(values):
+    values = np.array(values * 3, float)
+    assert order_by(values).tolist() == np.argsort(values, kind="stable").tolist()
 
 
 @given(st.text(alphabet="SAPG() _.,019e-", max_size=12))

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from seisregion.core.arrays import Flags, Floats, Ints, expand_ranges, group_rows
+from seisregion.core.arrays import Flags, Floats, Ints, expand_ranges, group_rows, order_by
 from seisregion.core.vocabulary import NO_YES, POSITIONS, UNKNOWN
 from seisregion.exposure.formats.source import write_staged
 from seisregion.exposure.formats.wkb import polygon_walls
@@ -151,22 +151,25 @@ def _positions(
     if not len(needing) or not len(large):
         return
     centres = outlines.lon[large] + 1j * outlines.lat[large]
-    large = np.sort(large[np.unique(centres, return_index=True)[1]])  # flats repeat an outline
+    if len(pa.array(outlines.lon[large]).unique()) < len(large):  # flats repeat an outline
+        large = np.sort(large[np.unique(centres, return_index=True)[1]])
     low, high = np.zeros((2, 2, len(has_walls)))
     for ends, how in ((low, np.minimum), (high, np.maximum)):
-        ends[:, has_walls] = how.reduceat(
-            [walls.tail.real, walls.tail.imag], walls.offsets[:-1][has_walls], axis=1
-        )
+        for end, axis in zip(ends, (walls.tail.real, walls.tail.imag), strict=True):
+            end[has_walls] = how.reduceat(axis, walls.offsets[:-1][has_walls])
     side = _GRID_M / np.median(unit_m[:, large], axis=1, keepdims=True)
     box, square = _squares(low[:, large] / side, high[:, large] / side)
-    order = np.argsort(square, kind="stable")
+    order = order_by(square)
     listed, square = large[box[order]], square[order]
     for start in range(0, len(needing), _BATCH):
         rows = needing[start : start + _BATCH]
         gap = _GAP_M / unit_m[:, rows]
         near_low, near_high = low[:, rows] - gap, high[:, rows] + gap
         box, wanted = _squares(near_low / side, near_high / side)
-        first, last = (np.searchsorted(square, wanted, end) for end in ("left", "right"))
+        rising, (first, last) = np.argsort(wanted), np.empty((2, len(wanted)), np.int64)
+        first[rising], last[rising] = (
+            np.searchsorted(square, wanted[rising], end) for end in ("left", "right")
+        )  # far faster in order
         spans = np.column_stack([first, np.minimum(last, first + _MOST_NEIGHBOURS)]).ravel()
         entry, at = expand_ranges(spans, 2 * np.arange(len(first)))
         one, other = box[entry], listed[at]

@@ -35,7 +35,7 @@ _AT_WORK = np.arange(len(USES)) != HOMES
 
 
 def _exact(values: Floats) -> Floats:
-    return np.rint(np.nan_to_num(values) / _STEP) * _STEP
+    return np.rint(np.where(np.isnan(values), 0, values) / _STEP) * _STEP
 
 
 @dataclass(frozen=True)
@@ -141,9 +141,10 @@ class Census:
         factor = np.where(first.is_free, self.factors[np.searchsorted(self.zones, first.zone)], 1)
         residents = np.where(first.is_free, residents * factor, first.residents)
         by_use, is_estimated = first.people.peak_by_use, np.isnan(buildings.occupants)
-        by_use[is_estimated, HOMES] = residents[is_estimated]
+        np.copyto(by_use[:, HOMES], residents, where=is_estimated)
         if (self.work_factors < 1).any():
-            by_use[is_estimated] *= self.work_factors[1 - buildings.may_be_empty[is_estimated]]
+            factors = np.vstack([self.work_factors, np.ones(len(USES))])
+            by_use *= factors.take(np.where(is_estimated, ~buildings.may_be_empty, -1), axis=0)
         schedules = list(use_schedules(settings))
         schedules[HOMES] = self.home_hours
         people = consequences.People.of(by_use, tuple(schedules), residents, buildings.occupants)
