@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from typing import TypeVar
 
 from seisregion.core.notes import Progress, no_progress
@@ -55,11 +56,14 @@ def map_on_threads(
 
 
 def stream_on_threads(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
-    """The same for a stream of large tasks, of which only a few are taken at a time."""
+    """The same for a stream of large tasks, of which only a few are taken at a time.
+
+    They see the caller's context, such as its language.
+    """
     workers, pending = min(core_count(), _MOST_AHEAD), deque[Future[Result]]()
     with ThreadPoolExecutor(workers) as pool:
         for task in tasks:
-            pending.append(pool.submit(work, task))
+            pending.append(pool.submit(copy_context().run, work, task))
             if len(pending) > workers:
                 yield pending.popleft().result()
         while pending:

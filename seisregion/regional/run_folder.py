@@ -27,7 +27,7 @@ from seisregion.regional.summary import Event, InputFile, RunSummary
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
-    from pyproj import CRS
+    from pyproj import CRS, Transformer
 
     from seisregion.regional.settings import Settings
 
@@ -36,6 +36,7 @@ _WHOLE_RASTER_BYTES = 64_000_000
 _SAMPLES = 32
 _SAMPLE_BYTES = 16_384
 
+_UNREPEATED = ("id", "name", "edit_check")
 _WORDED_PARTS = ("people", "event", "times", "grid_squares")
 _WORDED_KEYS = ("text", "source", "description", "when", "near")
 
@@ -192,10 +193,15 @@ class Run:
             return file.read(columns)
 
     def batches(
-        self, columns: Sequence[str] | None = None, rows: int = 65_536
+        self, columns: Sequence[str] | None = None, rows: int = 65_536, *, coded: bool = False
     ) -> Iterator[pa.RecordBatch]:
-        """The same, some rows at a time."""
-        with pq.ParquetFile(self.parquet, pre_buffer=False) as file:
+        """The same, some rows at a time. `coded` leaves our repeated words as dictionaries."""
+        words = [
+            name
+            for name in self.result_columns
+            if coded and self.schema.field(name).type == pa.string() and name not in _UNREPEATED
+        ]
+        with pq.ParquetFile(self.parquet, pre_buffer=False, read_dictionary=words) as file:
             yield from file.iter_batches(rows, columns=columns)
 
     @cached_property
@@ -212,6 +218,13 @@ class Run:
 
         geo = json.loads(self.schema.metadata[b"geo"])
         return CRS.from_json_dict(geo["columns"]["geometry"]["crs"])
+
+    @cached_property
+    def to_lonlat(self) -> "Transformer":
+        """From the CRS of the geometry to WGS 84."""
+        from pyproj import Transformer
+
+        return Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
 
     @cached_property
     def fragility(self) -> FragilitySet:

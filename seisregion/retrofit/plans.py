@@ -5,8 +5,11 @@ from itertools import combinations
 
 import numpy as np
 import pyarrow as pa
+import shapely
+from pyproj import Transformer
 
 from seisregion.core.arrays import Floats, Ints
+from seisregion.exposure.formats.wkb import other_shapes, plain_rings
 from seisregion.regional.run_folder import Run
 from seisregion.structures.concrete.design.typical import PLAN_LIMITS_M
 
@@ -36,10 +39,8 @@ class Plans:
         return (2 / self.sides_m).sum(axis=1)
 
 
-def plans_of(run: Run, rows: pa.RecordBatch | pa.Table) -> Plans:
+def plans_of(run: Run, rows: pa.Table) -> Plans:
     """Rectangles with the area and the proportions of some rows, which hold PLAN_COLUMNS."""
-    import shapely
-
     number, floor_area_m2, storeys = (
         rows[name].to_numpy(zero_copy_only=False).astype(float) for name in PLAN_COLUMNS[1:]
     )
@@ -47,28 +48,33 @@ def plans_of(run: Run, rows: pa.RecordBatch | pa.Table) -> Plans:
     area_m2 = np.nan_to_num(floor_area_m2) / np.where(number > 0, number, 1) / storeys
     proportion, fill = np.full((2, len(number)), [[ASSUMED_PROPORTION], [np.nan]])
 
-    shapes = shapely.from_wkb(rows["geometry"].to_numpy(zero_copy_only=False), on_invalid="ignore")
-    drawn = np.flatnonzero((number == 1) & (shapely.area(shapes) > 0))
-    shapes = shapes[drawn]
-    points, owner = shapely.get_coordinates(shapes, return_index=True)
-    points = _in_metres(run, points, owner)
-    is_quad = np.bincount(owner, minlength=len(drawn)) == _QUAD_POINTS
-    measures = np.full((3, len(drawn)), np.nan)
-    measures[:, is_quad] = _measure_quads(points[is_quad[owner]].reshape(-1, _QUAD_POINTS).T[:-1])
-    rest = np.isnan(measures[2])
-    measures[:, rest] = _measure_shapes(shapes[rest], points[rest[owner]])
-    is_solid = measures[1] > 0
-    drawn, (drawn_m2, width_m, length_m) = drawn[is_solid], measures[:, is_solid]
+    wkb, single = rows["geometry"].combine_chunks(), np.flatnonzero(number == 1)
+    measures = _measure(wkb.cast(pa.binary()).take(single), run.to_lonlat)
+    is_solid = (measures[:2] > 0).all(axis=0)
+    drawn, (drawn_m2, width_m, length_m) = single[is_solid], measures[:, is_solid]
     area_m2[drawn], proportion[drawn] = drawn_m2, length_m / width_m
     fill[drawn] = drawn_m2 / (length_m * width_m)
     return Plans(np.sqrt(np.column_stack([area_m2 * proportion, area_m2 / proportion])), fill)
 
 
-def _measure_shapes(shapes: np.ndarray, points: np.ndarray) -> Floats:
-    """The area, and the width and length of the least rectangle round each, with new points."""
-    import shapely
+def _measure(wkb: pa.Array, to_lonlat: Transformer) -> Floats:
+    """The area of each outline, and the width and length of the least rectangle round it."""
+    measures = np.full((3, len(wkb)), np.nan)
+    rows, offsets, corners = plain_rings(wkb)
+    is_quad = np.diff(offsets) == _QUAD_POINTS
+    owner, at = np.arange(is_quad.sum()).repeat(4), offsets[:-1][is_quad, None] + np.arange(4)
+    quads = _in_metres(corners[at.ravel()], owner, to_lonlat).reshape(-1, 4).T
+    measures[:, rows[is_quad]] = _measure_quads(quads)
+    rest, shapes = other_shapes(wkb, np.flatnonzero(~np.isnan(measures[2])))
+    drawn = shapely.area(shapes) > 0
+    measures[:, rest[drawn]] = _measure_shapes(shapes[drawn], to_lonlat)
+    return measures
 
-    shapes = shapely.set_coordinates(shapes.copy(), np.column_stack([points.real, points.imag]))
+
+def _measure_shapes(shapes: np.ndarray, to_lonlat: Transformer) -> Floats:
+    places, owner = shapely.get_coordinates(shapes, return_index=True)
+    points = _in_metres(places.view(complex)[:, 0], owner, to_lonlat)
+    shapes = shapely.set_coordinates(shapes, np.column_stack([points.real, points.imag]))
     boxes = shapely.oriented_envelope(shapes)
     is_box = shapely.get_num_coordinates(boxes) == _QUAD_POINTS
     corners = shapely.get_coordinates(boxes[is_box]).reshape(-1, _QUAD_POINTS, 2)[:, :3]
@@ -78,7 +84,7 @@ def _measure_shapes(shapes: np.ndarray, points: np.ndarray) -> Floats:
 
 
 def _measure_quads(corners: np.ndarray) -> Floats:
-    """The same for four corners, [corner, shape], as most footprints have. GEOS is far slower.
+    """For four corners, [corner, shape], as most footprints have. GEOS is far slower.
 
     The sides are NaN where rectangles of several proportions are equally small.
     """
@@ -97,11 +103,9 @@ def _measure_quads(corners: np.ndarray) -> Floats:
     return np.array([area_m2, width_m, least_m2 / np.where(width_m > 0, width_m, np.nan)])
 
 
-def _in_metres(run: Run, points: Floats, owner: Ints) -> np.ndarray:
+def _in_metres(points: np.ndarray, owner: Ints, to_lonlat: Transformer) -> np.ndarray:
     """Each shape's points on a flat map of its own, about the first, as complex numbers."""
-    from pyproj import Transformer
-
-    lonlat = np.radians(Transformer.from_crs(run.crs, 4326, always_xy=True).transform(*points.T))
+    lonlat = np.radians(to_lonlat.transform(points.real, points.imag))
     first = np.diff(owner, prepend=-1) != 0
     origin = lonlat[:, first]
     east, north = (lonlat - origin.take(owner, axis=1) + np.pi) % (2 * np.pi) - np.pi

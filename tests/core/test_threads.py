@@ -1,9 +1,10 @@
 import threading
 import time
+from contextvars import ContextVar
 
 import pytest
 
-from seisregion.core.threads import map_on_threads, stop_if_abandoned
+from seisregion.core.threads import map_on_threads, stop_if_abandoned, stream_on_threads
 
 
 def test_jobs_run_at_once_and_come_back_in_order():
@@ -37,3 +38,9 @@ def test_one_jobs_error_stops_the_long_job_beside_it():
     with pytest.raises(ValueError, match="faulty"):
         map_on_threads(work, ["faulty", "long"], workers=2)
     assert stopped.wait(30)
+
+
+def test_a_stream_of_jobs_sees_the_callers_context():
+    language = ContextVar("language", default="en")
+    language.set("sl")
+    assert list(stream_on_threads(lambda _: language.get(), range(9))) == ["sl"] * 9

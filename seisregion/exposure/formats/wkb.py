@@ -9,7 +9,7 @@ from seisregion.core.arrays import Flags, Floats, Ints
 _POINT, _POLYGON, _MULTIPOLYGON = 1, 3, 6
 _POINT_RECORD = np.dtype([("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
 _POLYGON_HEAD, _MULTI_HEAD, _VERTEX = 13, 9, 16  # bytes
-_MOST_VERTICES = 40
+_FEWEST_VERTICES, _MOST_VERTICES = 4, 40
 
 
 def value_bytes(values: pa.Array) -> tuple[np.ndarray, Ints, Ints]:
@@ -63,7 +63,7 @@ def measure_plain(wkb: pa.Array) -> tuple[Floats, Floats, Floats, Flags]:
     wrapped = _MULTI_HEAD * ((head[:, 0] == _MULTIPOLYGON) & (head[:, 1] == 1))
     start, size = start + wrapped, size - wrapped
     vertices, spare = np.divmod(size - _POLYGON_HEAD, _VERTEX)
-    fits = (spare == 0) & (vertices >= 4) & (vertices <= _MOST_VERTICES)
+    fits = (spare == 0) & (vertices >= _FEWEST_VERTICES) & (vertices <= _MOST_VERTICES)
     rows, start, vertices = rows[fits], start[fits], vertices[fits]
     kind, rings, count = _gather(data, start + 1, 12, "<u4").T
     vertices[(kind != _POLYGON) | (rings != 1) | (count != vertices)] = 0
@@ -97,20 +97,43 @@ def _measure_rings(x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
     return (x0 + centre_x) * valid, (y0 + centre_y) * valid, np.abs(twice_area) / 2 * valid
 
 
-def polygon_walls(wkb: pa.Array) -> tuple[Ints, np.ndarray, np.ndarray]:
-    """Each wall's polygon, rising, and its two ends as complex numbers. Inside is to the left."""
+def plain_rings(wkb: pa.Array) -> tuple[Ints, Ints, np.ndarray]:
+    """The rows that are one flat, closed ring, with `corners[offsets[i]:offsets[i + 1]]` for each.
+
+    Returns the rows, the offsets and the corners, as complex numbers. The first comes again last.
+    """
     data, start, size = value_bytes(wkb)
-    rows = np.flatnonzero(size > _MULTI_HEAD + _POLYGON_HEAD)
+    rows = np.flatnonzero(size >= _POLYGON_HEAD + _FEWEST_VERTICES * _VERTEX)
     rows = rows[data[start[rows]] == 1]
     head = _gather(data, start[rows] + 1, 8, "<u4")
     first = start[rows] + _MULTI_HEAD * ((head[:, 0] == _MULTIPOLYGON) & (head[:, 1] == 1))
     kind, rings, count = _gather(data, first + 1, 12, "<u4").T.astype(np.int64)
-    fits = first + _POLYGON_HEAD + _VERTEX * count == (start + size)[rows]
-    is_plain = fits & (kind == _POLYGON) & (rings == 1)
-    rows, first, offsets = rows[is_plain], first[is_plain], np.append(0, count[is_plain].cumsum())
+    first, end = first + _POLYGON_HEAD, (start + size)[rows]
+    is_plain = (first + _VERTEX * count == end) & (kind == _POLYGON) & (rings == 1)
+    is_plain &= _corners_at(data, first) == _corners_at(data, end - _VERTEX)
+    rows, first, count = rows[is_plain], first[is_plain], count[is_plain]
+    offsets = np.append(0, count.cumsum())
+    at = (first - _VERTEX * offsets[:-1]).repeat(count) + _VERTEX * np.arange(offsets[-1])
+    return rows, offsets, _corners_at(data, at)
+
+
+def _corners_at(data: np.ndarray, start: Ints) -> np.ndarray:
+    at_every_byte = np.ndarray(max(len(data) - _VERTEX + 1, 0), "<c16", data, strides=(1,))
+    return np.asarray(at_every_byte[start])
+
+
+def other_shapes(wkb: pa.Array, taken: Ints) -> tuple[Ints, np.ndarray]:
+    """The rows that are not yet taken, and their shapely geometries; None for a damaged one."""
+    import shapely
+
+    rows = np.delete(np.arange(len(wkb)), taken)
+    return rows, shapely.from_wkb(wkb.take(rows).to_numpy(False), on_invalid="ignore")
+
+
+def polygon_walls(wkb: pa.Array) -> tuple[Ints, np.ndarray, np.ndarray]:
+    """Each wall's polygon, rising, and its two ends as complex numbers. Inside is to the left."""
+    rows, offsets, corners = plain_rings(wkb)
     ring = np.arange(len(rows)).repeat(np.diff(offsets))
-    at = first[ring] + _POLYGON_HEAD + _VERTEX * (np.arange(len(ring)) - offsets[ring])
-    corners = _gather(data, at, _VERTEX, "<c16")[:, 0]
     wall = np.flatnonzero(ring[:-1] == ring[1:])
     origin, tail, head = corners[offsets[ring[wall]]], corners[wall], corners[wall + 1]
     turning = np.bincount(ring[wall], ((tail - origin).conj() * (head - origin)).imag, len(rows))
@@ -122,9 +145,8 @@ def polygon_walls(wkb: pa.Array) -> tuple[Ints, np.ndarray, np.ndarray]:
 
     import shapely
 
-    rows = np.setdiff1d(np.arange(len(wkb)), rows)
-    shapes = shapely.orient_polygons(shapely.from_wkb(wkb.take(rows).to_numpy(False)))
-    parts, shape = shapely.get_parts(shapes, return_index=True)
+    rows, shapes = other_shapes(wkb, rows)
+    parts, shape = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
     loops, part = shapely.get_rings(parts, return_index=True)
     points, ring = shapely.get_coordinates(loops, return_index=True)
     corners, wall = points @ [1, 1j], np.flatnonzero(ring[:-1] == ring[1:])

@@ -11,6 +11,7 @@ from seisregion.core.arrays import Flags, Floats
 from seisregion.core.countries.gazetteer import SCOPE
 from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import InputError
+from seisregion.core.threads import stream_on_threads
 from seisregion.core.vocabulary import ASSUMABLE, DESIGN_RETURN_PERIOD_YEARS, STATES
 from seisregion.hazard.curves import level_at_rate
 from seisregion.io.csv_writer import as_text
@@ -135,10 +136,13 @@ def map_blocks(
     blocks = chosen.shapes.packed("buildings") | district_shapes.packed("districts")
     blocks |= {f"mode-{i}": pack_integers(mode.classes) for i, mode in enumerate(modes.values())}
     blocks["site-shaking"] = pack_floats(site_shaking_g(run, chosen), _PLOTTED_BITS)
+    packed = stream_on_threads(
+        lambda name: _column(rows, name, name in _EXACT or name in extra.column_names),
+        rows.column_names,
+    )
     columns = {}
-    for index, name in enumerate(rows.column_names):
-        exact = name in _EXACT or name in extra.column_names
-        columns[name], blocks[f"column-{index}"] = _column(rows, name, exact)
+    for index, (column, block) in enumerate(packed):
+        columns[column["name"]], blocks[f"column-{index}"] = column, block
     measure = run.summary["hazard_measure"]
     columns[kind.shaking]["heading"] = (
         f"{measure}, g" if run.event else tr("{measure} once in 475 years, g", measure=measure)

@@ -12,11 +12,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import shapely
 from isal import igzip
 from pyproj import CRS, Transformer
 
 from seisregion.core.arrays import Flags, Floats, Ints
+from seisregion.exposure.formats.wkb import other_shapes, plain_rings
 
 FLOAT32_BITS = 23
 
@@ -100,20 +102,38 @@ def to_lonlat(crs: CRS) -> Transformer:
 
 def project(shapes: np.ndarray, transformer: Transformer) -> Outlines:
     """Shapely geometries as outlines. What has no area becomes a point."""
-    rings, row = _rings(shapes)
-    coordinates, ring = shapely.get_coordinates(rings, return_index=True)
-    x, y = mercator(*transformer.transform(coordinates[:, 0], coordinates[:, 1]))
-    lost = np.zeros(len(shapes), bool)
+    return _projected(len(shapes), *_open_rings(shapes), transformer)
+
+
+def project_wkb(wkb: pa.Array, transformer: Transformer) -> Outlines:
+    """The same from WKB, of which most needs no parsing."""
+    row, offsets, corners = plain_rings(wkb.cast(pa.binary()))
+    ring = np.arange(len(row)).repeat(np.diff(offsets) - 1)
+    corners = np.delete(corners, offsets[1:] - 1)
+    if len(row) < len(wkb):
+        others, shapes = other_shapes(wkb, row)
+        other_row, other_ring, other_corners = _open_rings(shapes)
+        ring, row = np.append(ring, other_ring + len(row)), np.append(row, others[other_row])
+        ring = np.argsort(np.argsort(row, kind="stable"))[ring]
+        order = np.argsort(ring, kind="stable")
+        row, ring, corners = np.sort(row), ring[order], np.append(corners, other_corners)[order]
+    return _projected(len(wkb), row, ring, corners, transformer)
+
+
+def _projected(
+    row_count: int, row: Ints, ring: Ints, corners: np.ndarray, transformer: Transformer
+) -> Outlines:
+    x, y = mercator(*transformer.transform(corners.real, corners.imag))
+    lost = np.zeros(row_count, bool)
     lost[row[ring[~(np.isfinite(x) & np.isfinite(y))]]] = True
-    kept = ~lost[row[ring]]
-    return _outlines(len(shapes), row, ring[kept], x[kept], y[kept])
+    kept = ~lost[row][ring]
+    return _outlines(row_count, row, ring[kept], x[kept], y[kept])
 
 
 def from_world(shapes: np.ndarray) -> Outlines:
     """Geometries whose coordinates are the map's own already."""
-    rings, row = _rings(shapes)
-    coordinates, ring = shapely.get_coordinates(rings, return_index=True)
-    return _outlines(len(shapes), row, ring, coordinates[:, 0], coordinates[:, 1])
+    row, ring, corners = _open_rings(shapes)
+    return _outlines(len(shapes), row, ring, corners.real, corners.imag)
 
 
 def mercator(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
@@ -121,7 +141,8 @@ def mercator(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
     lat = np.where(np.abs(lat) <= 90, lat, np.nan).clip(-_MERCATOR_LIMIT_DEG, _MERCATOR_LIMIT_DEG)
     lon = np.where(np.abs(lon) <= 360, lon, np.nan)
     north = np.arcsinh(np.tan(np.radians(lat))) / (2 * np.pi)
-    return (lon / 360 + 0.5) % 1 * WORLD, (0.5 - north) * WORLD
+    east = lon / 360 + 0.5
+    return (east - np.floor(east)) * WORLD, (0.5 - north) * WORLD
 
 
 def lonlat_of(x: float, y: float) -> tuple[float, float]:
@@ -130,8 +151,8 @@ def lonlat_of(x: float, y: float) -> tuple[float, float]:
     return float((x / WORLD - 0.5) * 360), float(lat)
 
 
-def _rings(shapes: np.ndarray) -> tuple[np.ndarray, Ints]:
-    """Geometries of one ring or one point each, and the row of each, in row order."""
+def _open_rings(shapes: np.ndarray) -> tuple[Ints, Ints, np.ndarray]:
+    """Each ring's row, rising; and each corner's ring, and its place as a complex number."""
     kind = shapely.get_type_id(shapes)
     # Nearly all buildings are of these two sorts, and taking them apart is slow.
     simple = (kind == shapely.GeometryType.POINT) | (
@@ -147,15 +168,16 @@ def _rings(shapes: np.ndarray) -> tuple[np.ndarray, Ints]:
     pieces = np.concatenate([shapes[simple], rings, shapely.centroid(shapes[flat])])
     row = np.concatenate([np.flatnonzero(simple), owner[part], flat])
     order = np.argsort(row, kind="stable")
-    return pieces[order], row[order]
+    places, ring = shapely.get_coordinates(pieces[order], return_index=True)
+    closes = (np.diff(ring, append=-1) != 0) & (np.diff(ring, prepend=-1) == 0)
+    return row[order], ring[~closes], places.view(complex)[~closes, 0]
 
 
 def _outlines(row_count: int, row: Ints, ring: Ints, x: Floats, y: Floats) -> Outlines:
     whole_x, whole_y = np.rint(x).astype(np.int32), np.rint(y).astype(np.int32)
     first = np.diff(ring, prepend=-1) != 0
-    closing = np.diff(ring, append=-1) != 0
     moved = (np.diff(whole_x, prepend=0) != 0) | (np.diff(whole_y, prepend=0) != 0)
-    kept = first | (moved & ~closing)
+    kept = first | moved
     vertex_count = np.bincount(ring[kept], minlength=len(row)).astype(np.int32)
     ring_count = np.bincount(row[vertex_count > 0], minlength=row_count).astype(np.int32)
     return Outlines(ring_count, vertex_count[vertex_count > 0], whole_x[kept], whole_y[kept])

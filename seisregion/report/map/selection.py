@@ -231,16 +231,14 @@ def select(run: Run, columns: list[str], extra: pa.Table) -> MapSelection:
 def _read(run: Run, columns: list[str], extra: pa.Table, overview: bool) -> MapSelection | None:
     """None if a full map turns out to have too many vertices."""
     areas = Areas(run, _OVERVIEW_GRID_CELLS if overview else _GRID_CELLS)
-    transformer = packing.to_lonlat(run.crs)
     tables, positions, parts = [], [], []
     first_row = vertices = 0
 
     def outlined(batch: pa.RecordBatch) -> tuple[pa.RecordBatch, packing.Outlines]:
-        wkb = batch["geometry"].to_numpy(zero_copy_only=False)
-        return batch, packing.project(shapely.from_wkb(wkb, on_invalid="ignore"), transformer)
+        return batch, packing.project_wkb(batch["geometry"], run.to_lonlat)
 
     for batch, shapes in stream_on_threads(
-        outlined, run.batches([*columns, "geometry"], _BATCH_ROWS)
+        outlined, run.batches([*columns, "geometry"], _BATCH_ROWS, coded=True)
     ):
         rows = pa.Table.from_batches([batch]).drop_columns("geometry")
         areas.add(rows, shapes)
@@ -254,20 +252,12 @@ def _read(run: Run, columns: list[str], extra: pa.Table, overview: bool) -> MapS
         vertices += len(shapes.x)
         if vertices > MOST_VERTICES and not overview:
             return None
-        tables.append(_compact(rows))
+        tables.append(rows)
         positions.append(position)
         parts.append(shapes)
     return MapSelection(
         pa.concat_tables(tables), np.concatenate(positions), packing.joined(parts), areas, overview
     )
-
-
-def _compact(rows: pa.Table) -> pa.Table:
-    """With repeated words stored once, which is a third of the memory."""
-    for index, field in enumerate(rows.schema):
-        if field.type == pa.string() and field.name not in FREE_TEXT:
-            rows = rows.set_column(index, field.name, rows[index].dictionary_encode())
-    return rows
 
 
 def _leading(rows: pa.Table) -> Flags:

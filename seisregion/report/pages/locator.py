@@ -62,7 +62,7 @@ class Locator:
 def locate(run: Run) -> Locator:
     """Read the run in batches."""
     assert run.summary["kind"] == "scenario"
-    kind, transformer = RUN_COLUMNS[run.kind], packing.to_lonlat(run.crs)
+    kind = RUN_COLUMNS[run.kind]
     wanted = {*_LISTED, *tallied_columns(kind), kind.shaking}
     areas, dots = Areas(run, 1), CellTotals(_DOTS, _LEAST_DOT)
     lists: dict[str, list[tuple[float, dict[str, Any]]]] = {
@@ -70,9 +70,10 @@ def locate(run: Run) -> Locator:
         "vital": [],
         "to_inspect": [],
     }
-    for batch in run.batches([*(n for n in run.result_columns if n in wanted), "geometry"]):
-        wkb = batch["geometry"].to_numpy(zero_copy_only=False)
-        shapes = packing.project(shapely.from_wkb(wkb, on_invalid="ignore"), transformer)
+    for batch in run.batches(
+        [*(n for n in run.result_columns if n in wanted), "geometry"], coded=True
+    ):
+        shapes = packing.project_wkb(batch["geometry"], run.to_lonlat)
         areas.add(batch, shapes)
         drawn, x, y = shapes.centres()
         rows = batch.drop_columns("geometry").filter(drawn)

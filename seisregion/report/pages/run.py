@@ -89,7 +89,7 @@ def break_down(run: Run) -> Breakdown:
     leading_rows = int(_LEADING_SHARE * run.summary["status_counts"].get("ok", 0))
     tallies: dict[str, GroupTotals[str]] = defaultdict(GroupTotals)
     top, empty = [], Counter[str]()
-    for rows in run.batches([name for name in run.result_columns if name in wanted]):
+    for rows in run.batches([name for name in run.result_columns if name in wanted], coded=True):
         parts, rank = addends(rows, kind), numbers(rows, "rank")
         groupings = _groupings(rows, kind)
         groupings["whole"] = np.zeros(len(rows), int), ["All"]

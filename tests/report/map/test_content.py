@@ -6,6 +6,7 @@ import json
 
 import geopandas
 import numpy as np
+import pyarrow as pa
 import pytest
 import shapely
 from hypothesis import given
@@ -62,6 +63,7 @@ def test_outlines_are_the_same_from_any_crs(epsg):
 def test_every_sort_of_geometry_gets_its_rings():
     square = "(0 0, 1 0, 1 1, 0 1, 0 0)"
     cases = {
+        f"MULTIPOLYGON (({square}))": [4],
         "POINT Z (1 2 3)": [1],
         f"POLYGON ({square}, (.2 .2, .4 .2, .4 .4, .2 .2))": [4, 3],
         f"GEOMETRYCOLLECTION (MULTIPOLYGON (({square}), ({square})), POINT (5 5))": [4, 4],
@@ -77,6 +79,21 @@ def test_every_sort_of_geometry_gets_its_rings():
     drawn = packing.project(shapely.from_wkt(list(cases)), packing.to_lonlat(CRS(4326)))
     assert drawn.ring_count.tolist() == [len(rings) for rings in cases.values()]
     assert drawn.vertex_count.tolist() == [count for rings in cases.values() for count in rings]
+    shapes = np.random.default_rng(2).choice(shapely.from_wkt(list(cases)), 200)
+    for byte_order in (0, 1):
+        wkb = pa.array(shapely.to_wkb(shapes, byte_order=byte_order), pa.binary())[7:]
+        direct = packing.project_wkb(wkb, packing.to_lonlat(CRS(4326)))
+        parsed = packing.project(shapes[7:], packing.to_lonlat(CRS(4326)))
+        np.testing.assert_equal(vars(direct), vars(parsed))
+
+
+@pytest.mark.parametrize("kind", [pa.binary(), pa.large_binary()])
+def test_a_damaged_outline_is_not_drawn(kind):
+    whole = shapely.box(14, 46, 14.001, 46.001).wkb
+    unclosed = whole[:-8] + bytes(8)
+    wkb = pa.array([whole[:-3], unclosed, whole, b"", b"\x01" * 99], kind)
+    drawn = packing.project_wkb(wkb, packing.to_lonlat(CRS(4326)))
+    assert drawn.ring_count.tolist() == [0, 0, 1, 0, 0]
 
 
 @given(st.lists(st.tuples(st.integers(0, 10**6), st.integers(0, 10**6))), st.integers(0, 20))
