@@ -110,7 +110,11 @@ def expected_share(reached: Floats, share_in_state: Floats) -> Floats:
     >>> expected_share(np.array([[1.0, 0.5, 0.25, 0.0]]), np.array([0.0, 0.5, 1.0, 1.0]))
     array([0.375])
     """
-    return np.sum(-np.diff(reached, axis=-1, append=0.0) * share_in_state, axis=-1)
+    states, shares = np.moveaxis(reached, -1, 0), np.moveaxis(share_in_state, -1, 0)
+    total = np.zeros(())
+    for state, worse, share in zip(states, [*states[1:], 0.0], shares, strict=True):
+        total = total + (state - worse) * share  # numpy is slow to sum along a short last axis
+    return total
 
 
 def weight_t_m2(system: Ints) -> Floats:

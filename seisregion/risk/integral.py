@@ -177,13 +177,15 @@ def exceedance_rates(
     class_index: Ints,
     *,
     compiled: bool = False,
+    extrapolated: bool = True,
 ) -> tuple[Floats, Floats]:
     """Annual rates of reaching each state, for pairs of a site and a class.
 
     Returns the rates [pair, state], and the part of each collapse rate that rests on the hazard
-    curve beyond the levels given. Where a class's curves cross, a state is given at least the
-    rate of the next worse one. `compiled` is several times faster once numba has loaded. It
-    differs in the twelfth digit, so choose it for a whole run and not for each partition.
+    curve beyond the levels given, which is NaN unless `extrapolated`. Where a class's curves
+    cross, a state is given at least the rate of the next worse one. `compiled` is several times
+    faster once numba has loaded. It differs in the twelfth digit, so choose it for a whole run
+    and not for each partition.
     """
     segments, integrate = _Segments.of(curves), _integrate_compiled if compiled else _integrate
     given = _logarithm(np.nan_to_num(curves.given_g, nan=1.0, posinf=np.inf))
@@ -207,14 +209,15 @@ def exceedance_rates(
         return rate
 
     collapse = len(STATES) - 1
-    rates, beyond = np.empty((len(site), len(STATES))), np.empty(len(site))
+    rates, beyond = np.empty((len(site), len(STATES))), np.full(len(site), np.nan)
     for batch in _blocks(len(site), segments, _BATCH_SEGMENTS):
         first, last = given[site[batch], 0], given[site[batch], 1]
         least, most, worse = np.full_like(first, -_FAR), np.full_like(first, _FAR), 0.0 * first
         for state in reversed(range(len(STATES))):
             rates[batch, state] = worse = np.maximum(state_rates(state, batch, least, most), worse)
-        beyond[batch] = state_rates(collapse, batch, least, first)
-        beyond[batch] += state_rates(collapse, batch, last, most)
+        if extrapolated:
+            beyond[batch] = state_rates(collapse, batch, least, first)
+            beyond[batch] += state_rates(collapse, batch, last, most)
     return rates, np.minimum(beyond, rates[:, collapse])
 
 

@@ -26,6 +26,7 @@ from seisregion.regional.assessment.rates import (
     COMPILED_FROM_ROWS,
     SURVEYED_TRAITS,
     MixRisk,
+    mean_risks,
     mix_risk,
 )
 from seisregion.regional.exposed import ExposedBuildings, expose, zone_notes
@@ -106,15 +107,15 @@ class AssessmentJob:
             risk_inputs,
             self.classes.fragility,
             exposure.casualties,
-            assumed=exposure.assumed,
+            exposure.assumed,
             compiled=compiled,
         )
         level_g = level_at_rate(sites.curves[self.shown_measure], 1 / DESIGN_RETURN_PERIOD_YEARS)
         values = {"hazard_475_g": take_or_nan(level_g, sites.site)}
-        priced = mixed
+        priced = mixed.state_rates
         if (for_loss := self.classes.fragility.for_loss) is not None:
-            priced = mix_risk(risk_inputs, for_loss, exposure.casualties)
-        values |= _figures(buildings, exposure, mixed, priced.state_rates, self.settings)
+            priced = mean_risks(risk_inputs, [for_loss], exposure.casualties)[0][:, 0]
+        values |= _figures(buildings, exposure, mixed, priced, self.settings)
 
         notes = [*exposure.notes, *sites.notes, *_figure_notes(values, mixed, assessed)]
         if not self.classes.from_user:

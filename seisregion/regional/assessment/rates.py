@@ -4,8 +4,9 @@ Buildings that share a site and a mix share every rate, and mixes share classes,
 is worked out once.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -51,38 +52,117 @@ class MixRisk:
     explained_spread: Floats  # [building, SURVEYED_TRAITS]: the part of it due to each
 
 
+@dataclass(frozen=True)
+class _Members:
+    """The classes of some cases, one case after another. `rows` has a building of each case."""
+
+    risk_inputs: RiskInputs
+    rows: Ints
+    case: Ints
+    member: Ints  # in the mixes
+    classes: Ints
+    weight: Floats
+    starts: Ints
+
+    def mean(self, values: Floats) -> Floats:
+        return np.add.reduceat(values * self.weight, self.starts)
+
+    def mean_and_ends(self, values: Floats) -> tuple[Floats, Floats, Floats]:
+        """The mean, the least and the greatest. Rounding can't take the first past the others."""
+        low, high = (end.reduceat(values, self.starts) for end in (np.minimum, np.maximum))
+        return np.clip(self.mean(values), low, high), low, high
+
+    def pairs(self, curve_of_member: Ints) -> tuple[Ints, Ints, Ints]:
+        """The distinct pairs of a site and a curve, and each member's position among them."""
+        site, curve = self.risk_inputs.site[self.rows][self.case], curve_of_member[self.member]
+        example, pair = group_rows(site, curve)
+        return site[example], curve[example], pair
+
+
+@dataclass(frozen=True)
+class _Cases:
+    """Buildings that share all their rates."""
+
+    risk_inputs: RiskInputs
+    rows: Ints  # a building of each
+    of_building: Ints  # one past the last where it has no figures
+
+    @classmethod
+    def of(cls, risk_inputs: RiskInputs, casualties: CasualtyTable, *more: Ints) -> Self:
+        site, mix = risk_inputs.site, risk_inputs.mix
+        usable = np.flatnonzero((site >= 0) & (mix >= 0))
+        example, case = group_rows(*(codes[usable] for codes in (site, mix, casualties.key, *more)))
+        of_building = np.full(len(site), len(example))
+        of_building[usable] = case
+        return cls(risk_inputs, usable[example], of_building)
+
+    def chunks(self) -> Iterator[_Members]:
+        mixes, mix = self.risk_inputs.mixes, self.risk_inputs.mix[self.rows]
+        for chunk in pair_chunks(mixes, mix):
+            case, member = expand_ranges(mixes.offsets, mix[chunk])
+            starts = np.flatnonzero(np.diff(case, prepend=-1))
+            classes, weight = mixes.class_index[member], mixes.weight[member]
+            yield _Members(
+                self.risk_inputs, self.rows[chunk], case, member, classes, weight, starts
+            )
+
+    def by_building(self, parts: Sequence[Floats]) -> Floats:
+        no_figure = np.full((1, *parts[0].shape[1:]), np.nan)
+        return np.concatenate([*parts, no_figure]).take(self.of_building, axis=0)
+
+
 def mix_risk(
     risk_inputs: RiskInputs,
     fragility: FragilitySet,
     casualties: CasualtyTable,
+    assumed: Ints,
     *,
-    assumed: Ints | None = None,
     compiled: bool = False,
 ) -> MixRisk:
     """Risk of each building of a partition. `compiled` must be the same for all partitions.
 
     Only `assumed` attributes add to the spread: a mix of two heights that merely stands for a
-    known height between them is no reason for a visit. Without them, no spread is worked out.
+    known height between them is no reason for a visit.
     """
-    unknown = (
-        np.zeros(len(risk_inputs.site), int) if assumed is None else assumed & sum(_BITS.values())
-    )
-    usable = np.flatnonzero((risk_inputs.site >= 0) & (risk_inputs.mix >= 0))
-    example, case = group_rows(
-        *(codes[usable] for codes in (risk_inputs.site, risk_inputs.mix, casualties.key, unknown))
-    )
-    rows = usable[example]
+    cases = _Cases.of(risk_inputs, casualties, assumed & sum(_BITS.values()))
+    curves = shifted(fragility, risk_inputs.mixes.class_index, risk_inputs.mixes.ln_shift)
     parts = [
-        _case_figures(risk_inputs, fragility, casualties, assumed, rows[chunk], compiled)
-        for chunk in pair_chunks(risk_inputs.mixes, risk_inputs.mix[rows])
+        _case_figures(members, fragility, curves, casualties, assumed, compiled)
+        for members in cases.chunks()
     ]
-    case_of_building = np.full(len(risk_inputs.site), len(rows))
-    case_of_building[usable] = case
-    figures = {}
-    for name, first in parts[0].items():
-        no_figure = np.full((1, *first.shape[1:]), np.nan)
-        figures[name] = np.concatenate([*(p[name] for p in parts), no_figure])[case_of_building]
-    return MixRisk(**figures)
+    return MixRisk(**{name: cases.by_building([p[name] for p in parts]) for name in parts[0]})
+
+
+def mean_risks(
+    risk_inputs: RiskInputs,
+    alternatives: Sequence[FragilitySet],
+    casualties: CasualtyTable,
+    *,
+    compiled: bool = False,
+) -> tuple[Floats, Floats]:
+    """Only the state rates and the individual risk, under each of some curves for the classes.
+
+    They are [building, alternative, state] and [building, alternative].
+    """
+    cases = _Cases.of(risk_inputs, casualties)
+    mixes = risk_inputs.mixes
+    curves = [shifted(fragility, mixes.class_index, mixes.ln_shift) for fragility in alternatives]
+    parts = []
+    for members in cases.chunks():
+        row = casualties.rows(members.rows[members.case], members.classes)
+        share, lethality = casualties.full_collapse_share[row], casualties.lethality[row]
+        site, curve, pair = members.pairs(curves[0][1])
+        figures = np.empty((len(alternatives), len(STATES) + 1, len(members.rows)))
+        for (fragility, _), means in zip(curves, figures, strict=True):
+            rates = class_rates(
+                risk_inputs.curves, site, fragility, curve, compiled, extrapolated=False
+            )[0]
+            *lesser, collapse = (state[pair] for state in rates.T)
+            means[:-1] = [*map(members.mean, lesser), members.mean_and_ends(collapse)[0]]
+            means[-1] = members.mean(collapse * share * lethality)
+        parts.append(figures.transpose(2, 0, 1))
+    whole = cases.by_building(parts)
+    return whole[..., :-1], whole[..., -1]
 
 
 def pair_chunks(mixes: Mixes, mix: Ints) -> Iterator[slice]:
@@ -93,47 +173,40 @@ def pair_chunks(mixes: Mixes, mix: Ints) -> Iterator[slice]:
 
 
 def _case_figures(
-    risk_inputs: RiskInputs,
+    members: _Members,
     fragility: FragilitySet,
+    curves: tuple[FragilitySet, Ints],
     casualties: CasualtyTable,
-    assumed: Ints | None,
-    rows: Ints,
+    assumed: Ints,
     compiled: bool,
 ) -> dict[str, Floats]:
-    case, member = expand_ranges(risk_inputs.mixes.offsets, risk_inputs.mix[rows])
-    classes, weight = risk_inputs.mixes.class_index[member], risk_inputs.mixes.weight[member]
-    site = risk_inputs.site[rows][case]
-    curves = shifted(fragility, classes, risk_inputs.mixes.ln_shift[member])
-    rates, extrapolated = class_rates(risk_inputs.curves, site, *curves, compiled)
-    starts = np.searchsorted(case, np.arange(len(rows)))
-
-    def mean(values: Floats) -> Floats:
-        return np.add.reduceat((values.T * weight).T, starts)
-
+    rows, case, classes, mean = members.rows, members.case, members.classes, members.mean
+    site, curve, pair = members.pairs(curves[1])
+    rates, extrapolated = class_rates(members.risk_inputs.curves, site, curves[0], curve, compiled)
     row = casualties.rows(rows[case], classes)
     share, lethality = casualties.full_collapse_share[row], casualties.lethality[row]
-    collapse = rates[:, -1]
+    *lesser, collapse = (state[pair] for state in rates.T)
     risk = collapse * share * lethality
-    state_rates, mean_risk, coming_down = mean(rates), mean(risk), mean(collapse * share)
-    low, high = np.minimum.reduceat(collapse, starts), np.maximum.reduceat(collapse, starts)
-    state_rates[:, -1] = np.clip(state_rates[:, -1], low, high)  # against rounding
-    spread, explained = np.full(len(rows), np.nan), np.full((len(rows), 0), np.nan)
-    if assumed is not None:
-        deviation = risk - mean_risk[case]
-        traits = [getattr(fragility.traits, trait)[classes] for trait in SURVEYED_TRAITS.values()]
-        for position, attribute in enumerate(SURVEYED_TRAITS):
-            if attribute in _BITS:
-                traits[position] *= (assumed[rows] & _BITS[attribute] > 0)[case]
-        spread = np.sqrt(_explained_variance(case, traits, weight, deviation))
-        spread[spread < 1e-9 * mean_risk] = 0  # rounding, where nothing is unknown
-        explained = np.stack([_explained_variance(case, [t], weight, deviation) for t in traits], 1)
+    rate, low, high = members.mean_and_ends(collapse)
+    mean_risk, coming_down = mean(risk), mean(collapse * share)
+    traits = [getattr(fragility.traits, trait)[classes] for trait in SURVEYED_TRAITS.values()]
+    for position, attribute in enumerate(SURVEYED_TRAITS):
+        if attribute in _BITS:
+            traits[position] *= (assumed[rows] & _BITS[attribute] > 0)[case]
+    weighted = members.weight * (risk - mean_risk[case])
+    spread = np.sqrt(_explained_variance(members, traits, weighted))
+    spread[spread < 1e-9 * mean_risk] = 0  # rounding, where nothing is unknown
+    explained = np.stack([_explained_variance(members, [t], weighted) for t in traits], 1)
+    has_state = [
+        np.logical_and.reduceat(each[classes], members.starts) for each in fragility.state_given.T
+    ]
     return {
-        "state_rates": state_rates,
-        "has_state": np.logical_and.reduceat(fragility.state_given[classes], starts) * 1.0,
+        "state_rates": np.column_stack([*map(mean, lesser), rate]),
+        "has_state": np.column_stack(has_state) * 1.0,
         "collapse_rate_low": low,
         "collapse_rate_high": high,
-        "extrapolated_share": np.minimum(_ratio(mean(extrapolated), state_rates[:, -1], 0.0), 1),
-        "full_collapse_share": _ratio(coming_down, state_rates[:, -1], mean(share)),
+        "extrapolated_share": np.minimum(_ratio(mean(extrapolated[pair]), rate, 0.0), 1),
+        "full_collapse_share": _ratio(coming_down, rate, mean(share)),
         "lethality": _ratio(mean_risk, coming_down, mean(lethality)),
         "individual_risk": mean_risk,
         "individual_risk_esrm20": mean(collapse * casualties.esrm20_death_share[row]),
@@ -149,28 +222,33 @@ def class_rates(
     fragility: FragilitySet,
     classes: Ints,
     compiled: bool,
+    *,
+    extrapolated: bool = True,
 ) -> tuple[Floats, Floats]:
     """For pairs of site and class: the rate of each state, and the extrapolated collapse rate."""
-    example, distinct = group_rows(site, classes)
-    site, classes = site[example], classes[example]
-    rates, extrapolated = np.empty((len(site), len(STATES))), np.empty(len(site))
+    rates, beyond = np.empty((len(site), len(STATES))), np.empty(len(site))
     measures, measure_of_class = np.unique(fragility.measures, return_inverse=True)
     for position, measure in enumerate(measures.tolist()):
         chosen = np.flatnonzero(measure_of_class[classes] == position)
         if len(chosen):
-            rates[chosen], extrapolated[chosen] = exceedance_rates(
-                curves[measure], site[chosen], fragility, classes[chosen], compiled=compiled
+            rates[chosen], beyond[chosen] = exceedance_rates(
+                curves[measure],
+                site[chosen],
+                fragility,
+                classes[chosen],
+                compiled=compiled,
+                extrapolated=extrapolated,
             )
-    return rates[distinct], extrapolated[distinct]
+    return rates, beyond
 
 
 def _explained_variance(
-    case: Ints, traits: list[Ints], weight: Floats, deviation: Floats
+    members: _Members, traits: list[Ints], weighted_deviation: Floats
 ) -> Floats:
     """The variance between the groups of a case's classes that share these traits."""
-    example, group = group_rows(case, *traits)
-    between = np.bincount(group, weight * deviation) ** 2 / np.bincount(group, weight)
-    return np.bincount(case[example], between).astype(float)
+    example, group = group_rows(members.case, *traits)
+    between = np.bincount(group, weighted_deviation) ** 2 / np.bincount(group, members.weight)
+    return np.bincount(members.case[example], between).astype(float)
 
 
 def _ratio(top: Floats, bottom: Floats, otherwise: Floats | float) -> Floats:

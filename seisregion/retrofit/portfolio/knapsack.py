@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisregion.core.arrays import Flags, Floats, Ints, order_by
+from seisregion.core.arrays import Flags, Floats, Ints, group_rows, order_by
 from seisregion.core.errors import InputError
 
 _NOTHING = -1
@@ -60,7 +60,8 @@ class _Menu:
 def _menu(building: Ints, cost: Floats, benefit: Floats, required: Flags | None) -> _Menu:
     if not (np.isfinite(cost).all() and np.isfinite(benefit).all() and (cost >= 0).all()):
         raise ValueError("Costs must be finite and at least 0, and benefits finite.")
-    present, building = np.unique(building, return_inverse=True)
+    example, number = group_rows(building)
+    present, building = building[example], number
     free = np.arange(len(present)) if required is None else np.flatnonzero(~required[present])
     option = np.r_[np.full(len(free), _NOTHING), np.arange(len(cost))]
     building = np.r_[free, building]
@@ -84,7 +85,7 @@ def _upgrades(menu: _Menu) -> tuple[Ints, Floats, Floats]:
         slope = np.divide(benefit, cost, np.zeros(len(rows)), where=is_step)
         sags = is_step[:-1] & is_step[1:] & (slope[:-1] < slope[1:])
         if not sags.any():
-            order = np.flatnonzero(is_step)[np.argsort(-slope[is_step], kind="stable")]
+            order = np.flatnonzero(is_step)[order_by(-slope[is_step])]
             return rows[order], cost[order], benefit[order]
         rows = rows[np.r_[~sags, True]]
 
@@ -121,8 +122,10 @@ def _search(menu: _Menu, taken: Ints, money: float, price: float) -> tuple[list[
     least_regret = np.minimum.reduceat(regret, starts)
 
     # Buildings that are nearly worth an upgrade alternate with those that barely were.
-    turn = np.minimum(*(np.argsort(np.argsort(key, kind="stable")) for key in (-up, down)))
-    order = np.argsort(turn, kind="stable")
+    turns = np.empty((2, len(up)), np.int64)
+    for turn, key in zip(turns, (-up, down), strict=True):
+        turn[order_by(key)] = np.arange(len(up))
+    order = order_by(turns.min(axis=0))
     later_up = np.r_[np.maximum.accumulate(up[order][::-1])[::-1][1:], 0.0]
     later_down = np.r_[np.minimum.accumulate(down[order][::-1])[::-1][1:], np.inf]
 

@@ -19,7 +19,7 @@ from seisregion.core.notes import Progress, no_progress
 from seisregion.core.threads import stream_on_threads
 from seisregion.core.vocabulary import USES
 from seisregion.regional import exposed
-from seisregion.regional.assessment.rates import COMPILED_FROM_ROWS, mix_risk
+from seisregion.regional.assessment.rates import COMPILED_FROM_ROWS, mean_risks
 from seisregion.regional.risk_inputs import RiskInputs, read_risk_inputs
 from seisregion.regional.run_folder import Run
 from seisregion.retrofit.costs import Costs
@@ -27,7 +27,7 @@ from seisregion.retrofit.plans import PLAN_COLUMNS, plans_of
 from seisregion.structures.strengthening import ITEMS
 from seisregion.vulnerability.classes import RetrofitLevel
 
-_PLANS_AT_ONCE = 32_768
+_PLANS_AT_ONCE = 8_192
 _FIGURES = (
     "number",
     "floor_area_m2",
@@ -98,11 +98,11 @@ def retrofit_options(
     def rate_and_price(risk_inputs: RiskInputs) -> int:
         rows = slice(risk_inputs.first_row, risk_inputs.first_row + len(risk_inputs.site))
         casualties = exposed.casualties_by_class(fragility, area_each_m2[rows], settings)
+        curves = [level.fragility for level in filled]
+        state_rates, risk[rows] = mean_risks(risk_inputs, curves, casualties, compiled=compiled)
+        rate[rows], shares = state_rates[..., -1], consequences.repair_shares(settings)
+        repair[rows] = np.minimum(consequences.expected_share(state_rates, shares), 1)
         for i, level in enumerate(filled):
-            mixed = mix_risk(risk_inputs, level.fragility, casualties, compiled=compiled)
-            rate[rows, i], risk[rows, i] = mixed.state_rates[:, -1], mixed.individual_risk
-            shares = consequences.repair_shares(settings)
-            repair[rows, i] = np.minimum(consequences.expected_share(mixed.state_rates, shares), 1)
             per_m2, per_m = (
                 take_or_nan(
                     _mean_where(risk_inputs.mixes, each @ unit_costs, level.available),

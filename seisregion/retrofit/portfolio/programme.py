@@ -88,9 +88,9 @@ def present_benefit(works: Works, costs: Costs) -> Floats:
     )
 
 
-def choose_works(options: RetrofitOptions, objective: Objective) -> tuple[Works, float]:
+def choose_works(candidates: Works, batch: Ints, objective: Objective) -> tuple[Works, float]:
     """The works that do most for the objective, best first, and their gap to the proven bound."""
-    candidates, batch = candidate_works(options)
+    options = candidates.options
     if not len(batch):
         return candidates, 0.0
     weight = np.array([*(objective.weights.get(use, 1.0) for use in USES), 1.0])[
@@ -105,12 +105,12 @@ def choose_works(options: RetrofitOptions, objective: Objective) -> tuple[Works,
     return candidates.take(choice.options).merged(), choice.gap
 
 
-def worst_first_order(options: RetrofitOptions, objective: Objective) -> Works:
+def worst_first_order(candidates: Works, batch: Ints, objective: Objective) -> Works:
     """The usual rule, with no end to the money: the worst buildings first, after any required.
 
     Each gets the cheapest level that meets its target, or else the one that lowers its rate most.
     """
-    candidates, batch = candidate_works(options)
+    options = candidates.options
     meets = candidates.rate_after <= options.target_rate[candidates.row]
     order = order_by(batch, ~meets, np.where(meets, candidates.cost, candidates.rate_after))
     works = candidates.take(order[np.diff(batch[order], prepend=-1) != 0])
@@ -119,9 +119,9 @@ def worst_first_order(options: RetrofitOptions, objective: Objective) -> Works:
         "losses": works.before("loss") / works.buildings,
         "target": (options.before.collapse_rate / options.target_rate)[works.row],
     }[objective.metric]
-    return works.take(
-        np.lexsort((-np.nan_to_num(badness), ~_is_required(options, objective)[works.row]))
-    )
+    order = order_by(-np.nan_to_num(badness))
+    is_required = _is_required(options, objective)[works.row[order]]
+    return works.take(np.append(order[is_required], order[~is_required]))
 
 
 def within(works: Works, budget: float) -> Works:
@@ -141,10 +141,10 @@ def plan_programme(
     run: Run, options: RetrofitOptions, objective: Objective, costs: Costs
 ) -> Programme:
     """Choose the works, and work out what to compare them with."""
+    candidates, batch = candidate_works(options)
     with ThreadPoolExecutor(1) as beside:
-        choosing = beside.submit(choose_works, options, objective)
-        order = worst_first_order(options, objective)
-        candidates, batch = candidate_works(options)
+        choosing = beside.submit(choose_works, candidates, batch, objective)
+        order = worst_first_order(candidates, batch, objective)
         curve = np.zeros(1), np.zeros(1)
         if len(batch):
             curve = benefit_curve(batch, candidates.cost, candidates.gain("lives"), points=2000)
