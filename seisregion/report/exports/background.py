@@ -12,8 +12,8 @@ from seisregion.core.notes import Note
 from seisregion.regional.run_folder import Run, open_run
 from seisregion.report.language import in_language
 
-# As with the run's other files, the system flushes it in its own time.
-_UNFLUSHED = {"OGR_SQLITE_SYNCHRONOUS": "OFF"}
+# As with the run's other files, the system flushes it in its own time. Larger pages are fewer.
+_SQLITE = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_PRAGMA": "page_size=16384"}
 
 
 @contextmanager
@@ -24,7 +24,7 @@ def writing_geopackage(run: Run, path: Path) -> Iterator[Callable[[], list[Note]
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env=os.environ | _UNFLUSHED | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        env=os.environ | _SQLITE | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
     ) as child:
 
         def finish() -> list[Note]:
