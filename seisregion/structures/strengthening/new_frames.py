@@ -298,13 +298,15 @@ def _ductile_area_m2_per_m(member: FrameMember) -> float:
     """The least stirrups under which a brittle member bends first; 0 if none are enough."""
     section = member.section
 
-    def is_ductile(tie_ratio: float) -> bool:
-        tied = replace(member, section=replace(section, tie_ratio=tie_ratio))
+    def is_ductile(tied: FrameMember) -> bool:
         return not (tied.positive.shear_critical or tied.negative.shear_critical)
 
-    if is_ductile(section.tie_ratio):
+    def with_ties(tie_ratio: float) -> FrameMember:
+        return replace(member, section=replace(section, tie_ratio=tie_ratio))
+
+    if is_ductile(member):
         return 0.0
-    least = bisect_left(_TIE_RATIOS, True, key=is_ductile)
+    least = bisect_left(_TIE_RATIOS, True, key=lambda ratio: is_ductile(with_ties(ratio)))
     return _TIE_RATIOS[least] * section.width_m if least < len(_TIE_RATIOS) else 0.0
 
 
