@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.floors import floors
 from benchmarks.process import SEISREGION, measure, middle_of
 
 ENGINE = "openquake.engine==3.26.2"
@@ -99,6 +100,7 @@ def main() -> None:
             f"{accuracy(job)}",
             flush=True,
         )
+        print(floors(job / "ours"), flush=True)
 
 
 if __name__ == "__main__":

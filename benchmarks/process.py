@@ -1,5 +1,6 @@
 """Wall time and peak memory of a whole command, with all its child processes."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -30,6 +31,8 @@ def measure(
     command: Sequence[object], cwd: Path | None = None, env: Mapping[str, str] | None = None
 ) -> Cost:
     """Run a command. Its memory is the largest sum of its processes' resident sizes."""
+    # An installed package has its bytecode, so one that runs from its source must keep it too.
+    env = {**(env or os.environ), "PYTHONDONTWRITEBYTECODE": ""}
     with tempfile.TemporaryFile() as log:
         start = time.perf_counter()
         process = psutil.Popen(list(map(str, command)), cwd=cwd, env=env, stdout=log, stderr=log)
@@ -48,6 +51,10 @@ def measure(
     return Cost(wall_s, peak_bytes / 1e9)
 
 
+def middle(costs: Sequence[Cost]) -> Cost:
+    """The run with the median time, so not a first one that compiles."""
+    return sorted(costs, key=lambda cost: cost.wall_s)[len(costs) // 2]
+
+
 def middle_of(runs: int, command: Sequence[object]) -> Cost:
-    """The run with the median time."""
-    return sorted((measure(command) for _ in range(runs)), key=lambda c: c.wall_s)[runs // 2]
+    return middle([measure(command) for _ in range(runs)])

@@ -26,7 +26,8 @@ from rasterio.transform import from_origin
 from rasterio.windows import Window
 
 from benchmarks.browser import running_app
-from benchmarks.process import SEISREGION, measure, middle_of
+from benchmarks.floors import floors
+from benchmarks.process import SEISREGION, measure, middle, middle_of
 from seisregion.core.vocabulary import SYSTEMS
 
 FIRST_RELEASE = "376a6fa"
@@ -143,14 +144,14 @@ def first_release(work: Path) -> Path:
 
 
 def beside_release(work: Path, name: str, *arguments: object) -> None:
-    """Each once, in a folder of its own, where `name` is the output."""
-    costs = []
-    for folder in (work / "ours", first_release(work)):
+    """Three times each, by turns, in a folder of its own, where `name` is the output."""
+    costs = {work / "ours": [], first_release(work): []}
+    for folder in 3 * list(costs):
         folder.mkdir(exist_ok=True)
         shutil.rmtree(folder / name, ignore_errors=True)
         os.sync()  # so that neither waits for the other's files
-        costs.append(measure([*SEISREGION, *arguments, "--out", name], folder))
-    ours, theirs = costs
+        costs[folder].append(measure([*SEISREGION, *arguments, "--out", name], folder))
+    ours, theirs = map(middle, costs.values())
     print(f"{name}: {ours}; release {theirs}; ratio {ours.wall_s / theirs.wall_s:.2f}", flush=True)
 
 
@@ -159,6 +160,7 @@ def waits(work: Path) -> None:
     hazard = ["--hazard", write_hazard(work / "hazard-1km", 200)]
     large, town = write_layer(work, 1_000_000), write_layer(work, 100_000)
     beside_release(work, "every-format", "assess", large, *hazard)
+    print(floors(work / "ours" / "every-format"), flush=True)
     beside_release(work, "priorities", "prioritise", "every-format", "--budget", "2000M")
     beside_release(work, "workbook", "assess", town, *hazard, "--formats", "xlsx")
     beside_release(work, "scenario", "scenario", large, *EARTHQUAKE, "--formats", "parquet")
