@@ -1,9 +1,9 @@
 """Elastic response spectra, exact for an acceleration that is linear between samples."""
 
-import numba
 import numpy as np
 
 from seisregion.core.arrays import Floats
+from seisregion.core.compiling import compiled
 
 DAMPING_RATIO = 0.05
 _LEAST_STEPS_PER_CYCLE = 10  # with fewer, the samples miss the peak of the response
@@ -31,7 +31,7 @@ def _step_matrices(omega: Floats, dt_s: float) -> Floats:
     return np.concatenate([free, loads], axis=1)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _peak_displacements(load: Floats, substeps: int, weights: Floats) -> Floats:
     uu, uv, u_now, u_later = weights[0, 0], weights[0, 1], weights[0, 2], weights[0, 3]
     vu, vv, v_now, v_later = weights[1, 0], weights[1, 1], weights[1, 2], weights[1, 3]
