@@ -274,7 +274,8 @@ def run_job(
                 *(note for part in evaluated for note in part.notes),
             ]
         )
-        refuse_if_none_assessed(statuses, layer.name, scan.bounds_lonlat, job.bounds_lonlat, notes)
+        bounds = scan.bounds_lonlat, layer.hazard_bounds
+        refuse_if_none_assessed(statuses, layer.name, *bounds, notes)
 
         formats = settings.formats_for(scan.row_count)
         tasks = result_rows.writing_tasks(
