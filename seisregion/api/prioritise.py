@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from seisregion.core.messages import Message
 from seisregion.core.notebook import MOST_ROWS, html_table
 from seisregion.core.notes import Note, Progress, as_assumptions, no_progress
-from seisregion.core.threads import return_freed_memory
+from seisregion.core.threads import beside, return_freed_memory
 from seisregion.io.csv_writer import write_csv
 from seisregion.io.output import refuse_to_replace, staged_folder, write_json
 from seisregion.regional.run_folder import open_run, require_models
@@ -131,11 +131,12 @@ def _write(programme: Programme, folder: Path, progress: Progress) -> None:
 
     progress(Message("Drawing the map and the report"), 0, 1)
     return_freed_memory()
-    write_json(folder / "priorities.json", _summary(programme))
-    write_csv(programme.table, folder / "priorities.csv")
-    (folder / "costs.toml").write_text(costs_toml(programme.costs), "utf-8")
-    (folder / "report.html").write_text(priorities_report(programme), "utf-8")
-    save_map(priorities_map(programme), folder / "map.html")
+    with beside(lambda: priorities_report(programme)) as report:
+        write_json(folder / "priorities.json", _summary(programme))
+        write_csv(programme.table, folder / "priorities.csv")
+        (folder / "costs.toml").write_text(costs_toml(programme.costs), "utf-8")
+        save_map(priorities_map(programme), folder / "map.html")
+    (folder / "report.html").write_text(report.result(), "utf-8")
     progress(Message("Drawing the map and the report"), 1, 1)
 
 

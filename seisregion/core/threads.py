@@ -6,7 +6,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from typing import TypeVar
 
@@ -69,6 +69,13 @@ def stream_on_threads(work: Callable[[Task], Result], tasks: Iterable[Task]) -> 
         while pending:
             yield pending.popleft().result()
     return_freed_memory()
+
+
+@contextmanager
+def beside(work: Callable[[], Result]) -> Iterator[Future[Result]]:
+    """Do one task in the caller's context, while the caller does the block. Both end together."""
+    with ThreadPoolExecutor(1) as pool:
+        yield pool.submit(copy_context().run, work)
 
 
 def return_freed_memory() -> None:

@@ -4,7 +4,7 @@ from contextvars import ContextVar
 
 import pytest
 
-from seisregion.core.threads import map_on_threads, stop_if_abandoned, stream_on_threads
+from seisregion.core.threads import beside, map_on_threads, stop_if_abandoned, stream_on_threads
 
 
 def test_jobs_run_at_once_and_come_back_in_order():
@@ -44,3 +44,12 @@ def test_a_stream_of_jobs_sees_the_callers_context():
     language = ContextVar("language", default="en")
     language.set("sl")
     assert list(stream_on_threads(lambda _: language.get(), range(9))) == ["sl"] * 9
+
+
+def test_a_job_runs_beside_the_caller_in_its_context():
+    language, together = ContextVar("language", default="en"), threading.Barrier(2, timeout=30)
+    language.set("sl")
+    with beside(lambda: (together.wait(), language.get())[1]) as job:
+        together.wait()
+    assert job.done()
+    assert job.result() == "sl"

@@ -11,7 +11,7 @@ from seisregion.core.arrays import Flags, Floats
 from seisregion.core.countries.gazetteer import SCOPE
 from seisregion.core.curves import FragilitySet
 from seisregion.core.errors import InputError
-from seisregion.core.threads import stream_on_threads
+from seisregion.core.threads import beside, stream_on_threads
 from seisregion.core.vocabulary import ASSUMABLE, DESIGN_RETURN_PERIOD_YEARS, STATES
 from seisregion.hazard.curves import level_at_rate
 from seisregion.io.csv_writer import as_text
@@ -122,7 +122,12 @@ def map_blocks(
     chosen = selection.select(run, [n for n in run.result_columns if n in wanted], extra)
     rows = chosen.rows
     ranked = run.summary["status_counts"].get("ok", 0)
-    modes = colour_modes(rows, kind, ranked, extra.column_names)
+    with beside(lambda: _row_blocks(run, chosen, extra.column_names)) as packing:
+        modes = colour_modes(rows, kind, ranked, extra.column_names)
+        coloured = {f"mode-{i}": pack_integers(m.classes) for i, m in enumerate(modes.values())}
+        districts, district_shapes = chosen.areas.districts()
+    columns, blocks = packing.result()
+    blocks |= coloured | district_shapes.packed("districts")
     # Rows of many buildings each are stacked on a few spots, where the worst chance is all alike.
     aggregated = len(rows) > FEW_ROWS and bool(np.nansum(numbers(rows, "number")) > 2 * len(rows))
     if aggregated:
@@ -132,17 +137,6 @@ def map_blocks(
     if colour_by not in modes:
         raise InputError(f"The map can't be coloured by {colour_by!r}. Choose from {list(modes)}.")
 
-    districts, district_shapes = chosen.areas.districts()
-    blocks = chosen.shapes.packed("buildings") | district_shapes.packed("districts")
-    blocks |= {f"mode-{i}": pack_integers(mode.classes) for i, mode in enumerate(modes.values())}
-    blocks["site-shaking"] = pack_floats(site_shaking_g(run, chosen), _PLOTTED_BITS)
-    packed = stream_on_threads(
-        lambda name: _column(rows, name, name in _EXACT or name in extra.column_names),
-        rows.column_names,
-    )
-    columns = {}
-    for index, (column, block) in enumerate(packed):
-        columns[column["name"]], blocks[f"column-{index}"] = column, block
     measure = run.summary["hazard_measure"]
     columns[kind.shaking]["heading"] = (
         f"{measure}, g" if run.event else tr("{measure} once in 475 years, g", measure=measure)
@@ -173,6 +167,20 @@ def map_blocks(
         "hazard": chosen.areas.hazard(),
     }
     return blocks | {"info": pack_json(translated(info | _texts(run, chosen)) | options)}
+
+
+def _row_blocks(
+    run: Run, chosen: MapSelection, extra: Sequence[str]
+) -> tuple[dict[str, dict[str, Any]], dict[str, str]]:
+    """What each column is, and the blocks of the rows' outlines and columns."""
+    rows, columns, blocks = chosen.rows, {}, chosen.shapes.packed("buildings")
+    blocks["site-shaking"] = pack_floats(site_shaking_g(run, chosen), _PLOTTED_BITS)
+    packed = stream_on_threads(
+        lambda name: _column(rows, name, name in _EXACT or name in extra), rows.column_names
+    )
+    for index, (column, block) in enumerate(packed):
+        columns[column["name"]], blocks[f"column-{index}"] = column, block
+    return columns, blocks
 
 
 def _forecasts(run: Run, districts: Sequence[str | None]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ A row that stands for many buildings is cut into batches of 1, 2, 4, ... buildin
 whole number of them can be chosen, each at one level at most.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -53,7 +53,7 @@ class AnnualRisk:
 class RetrofitOptions:
     """`cost`, `after` and `intervention` are [row, level]; cost is NaN where there is no option.
 
-    `intervention` holds positions in `descriptions`.
+    `after` is NaN for a row with no levels. `intervention` holds positions in `descriptions`.
     """
 
     levels: tuple[str, ...]
@@ -92,11 +92,13 @@ def retrofit_options(
         area_each_m2 = column["floor_area_m2"] / column["number"]
 
     available = np.array([[*level.available, False] for level in levels]).T[likeliest]
-    outline_per_m2 = _outlines_per_m2(run, available.sum(axis=1) > 0)
+    has_levels = available.any(axis=1)
+    outline_per_m2 = _outlines_per_m2(run, has_levels)
     compiled = table.num_rows >= COMPILED_FROM_ROWS
 
     def rate_and_price(risk_inputs: RiskInputs) -> int:
         rows = slice(risk_inputs.first_row, risk_inputs.first_row + len(risk_inputs.site))
+        risk_inputs = replace(risk_inputs, mix=np.where(has_levels[rows], risk_inputs.mix, -1))
         casualties = exposed.casualties_by_class(fragility, area_each_m2[rows], settings)
         curves = [level.fragility for level in filled]
         state_rates, risk[rows] = mean_risks(risk_inputs, curves, casualties, compiled=compiled)
@@ -135,16 +137,20 @@ def retrofit_options(
         has_model=np.array([*(source == "model" for source in fragility.sources), False])[
             likeliest
         ],
-        has_levels=available.sum(axis=1) > 0,
+        has_levels=has_levels,
     )
 
 
 def _outlines_per_m2(run: Run, wanted: Flags) -> Floats:
     """NaN for the rows that are not wanted."""
-    starts = range(0, len(wanted), _PLANS_AT_ONCE)
-    rows = run.table(PLAN_COLUMNS)
-    parts = (rows.slice(i, _PLANS_AT_ONCE).filter(wanted[i : i + _PLANS_AT_ONCE]) for i in starts)
-    outlines = stream_on_threads(lambda part: plans_of(run, part).outline_per_m2, parts)
+
+    def parts() -> Iterator[pa.Table]:
+        first_row = 0
+        for batch in run.batches(PLAN_COLUMNS, _PLANS_AT_ONCE):
+            yield pa.table(batch.filter(wanted[first_row : first_row + len(batch)]))
+            first_row += len(batch)
+
+    outlines = stream_on_threads(lambda part: plans_of(run, part).outline_per_m2, parts())
     outline_per_m2 = np.full(len(wanted), np.nan)
     outline_per_m2[wanted] = np.concatenate(list(outlines))
     return outline_per_m2

@@ -1,6 +1,5 @@
 """The best retrofit programme for a budget, beside what taking the worst first would do."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -10,6 +9,7 @@ import pyarrow as pa
 from seisregion.core.arrays import Flags, Floats, Ints, order_by
 from seisregion.core.messages import Message
 from seisregion.core.notes import Assumption, Note, merge_notes
+from seisregion.core.threads import beside
 from seisregion.core.vocabulary import USES
 from seisregion.regional.run_folder import Run
 from seisregion.retrofit.costs import Costs
@@ -142,8 +142,7 @@ def plan_programme(
 ) -> Programme:
     """Choose the works, and work out what to compare them with."""
     candidates, batch = candidate_works(options)
-    with ThreadPoolExecutor(1) as beside:
-        choosing = beside.submit(choose_works, candidates, batch, objective)
+    with beside(lambda: choose_works(candidates, batch, objective)) as choosing:
         order = worst_first_order(candidates, batch, objective)
         curve = np.zeros(1), np.zeros(1)
         if len(batch):
