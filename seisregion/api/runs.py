@@ -202,39 +202,48 @@ def _fill(
         from seisregion.report.questionnaire import offered_words
 
         words = offered_words()
-    outcome = run_job(buildings, prepare, settings, folder, progress, words)
-    notes = [*outcome.notes, SCREENING]
-    summary = outcome.summary
+    with ExitStack() as running:
+        with TemporaryDirectory(prefix=".scratch-", dir=folder, ignore_cleanup_errors=True) as name:
+            outcome = run_job(buildings, prepare, settings, folder, Path(name), progress, words)
+            summary, notes = outcome.summary, [*outcome.notes, SCREENING]
+            _write_sectors(folder, summary)
+            _write_summary(folder, summary, notes)
+            run, finish = open_run(folder), None
+            if _writes_geopackage_apart(run, outcome.formats):
+                path = folder / FILE_OF_FORMAT["gpkg"]
+                finish = running.enter_context(writing_geopackage(run, path))
+            outcome.finish(progress)
+        if drawn := [name for name in outcome.formats if name in _DRAWN_FORMATS]:
+            with in_language(run.language):
+                notes += _draw(run, drawn, finish, progress)
+            _write_summary(folder, summary, notes)
+
+
+def _writes_geopackage_apart(run: Run, formats: tuple[str, ...]) -> bool:
+    is_large = run.summary["rows"] >= _TWO_PROCESSES_FROM_ROWS and run.settings.workers != 1
+    return is_large and {*formats, "parquet"} > {"gpkg", "parquet"}
+
+
+def _draw(
+    run: Run, formats: list[str], finish: Callable[[], list[Note]] | None, progress: Progress
+) -> list[Note]:
+    """`finish` waits for a GeoPackage that is being written apart."""
+    stage, notes = Message("Drawing maps and tables"), list[Note]()
+    for done, name in enumerate(formats):
+        progress(stage, done, len(formats))
+        if not (finish and name == "gpkg"):
+            notes += write_outputs(run, [name])
+    notes = [*(finish() if finish else ()), *notes]
+    progress(stage, len(formats), len(formats))
+    return notes
+
+
+def _write_sectors(folder: Path, summary: RunSummary) -> None:
     if summary["kind"] == "scenario":
         tables = {DISTRICT_TABLE: summary["districts"], SQUARE_TABLE: summary["grid_squares"]}
         for name, rows in tables.items():
             if rows:
                 write_csv(pa.Table.from_pylist(rows), folder / name)
-    _write_summary(folder, summary, notes)
-
-    drawn = [name for name in outcome.formats if name in _DRAWN_FORMATS]
-    if drawn:
-        run = open_run(folder)
-        with in_language(run.language):
-            notes += _draw(run, drawn, progress)
-        _write_summary(folder, summary, notes)
-
-
-def _draw(run: Run, formats: list[str], progress: Progress) -> list[Note]:
-    stage, notes = Message("Drawing maps and tables"), list[Note]()
-    is_large = run.summary["rows"] >= _TWO_PROCESSES_FROM_ROWS and run.settings.workers != 1
-    with ExitStack() as running:
-        finish = None
-        if is_large and "gpkg" in formats and len(formats) > 1:
-            path = run.folder / FILE_OF_FORMAT["gpkg"]
-            finish = running.enter_context(writing_geopackage(run, path))
-        for done, name in enumerate(formats):
-            progress(stage, done, len(formats))
-            if not (finish and name == "gpkg"):
-                notes += write_outputs(run, [name])
-        notes = [*(finish() if finish else ()), *notes]
-    progress(stage, len(formats), len(formats))
-    return notes
 
 
 def _write_summary(folder: Path, summary: RunSummary, notes: Iterable[Note]) -> None:

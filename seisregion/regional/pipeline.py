@@ -10,12 +10,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import numpy as np
 import pyarrow as pa
 from dask import delayed
+from dask.delayed import Delayed
 
 import seisregion
 from seisregion import exposure
@@ -180,6 +180,12 @@ class JobResult:
     summary: RunSummary
     notes: tuple[Note, ...]
     formats: tuple[str, ...]
+    last_tasks: Sequence[Delayed]
+
+    def finish(self, progress: Progress) -> None:
+        """Write `buildings.csv`, if that was left until the GeoPackage could be begun."""
+        if self.last_tasks:
+            compute(Message("Writing results"), self.last_tasks, progress)
 
 
 @dataclass(frozen=True)
@@ -195,96 +201,97 @@ def run_job(
     prepare: Callable[[exposure.BuildingLayer], PreparedJob],
     settings: Settings,
     folder: Path,
+    scratch: Path,
     progress: Progress,
     survey_words: OwnWords | None = None,
 ) -> JobResult:
-    """Write `buildings.parquet`, `basis/` and, if asked, `buildings.csv` into a staged folder.
+    """Write `buildings.parquet` and `basis/` into a staged folder.
 
-    Call it inside `cluster.dask_session`.
+    Call it inside `cluster.dask_session`, and then the result's `finish` before `scratch` goes.
     """
-    with TemporaryDirectory(prefix=".scratch-", dir=folder, ignore_cleanup_errors=True) as name:
-        scratch = Path(name)
-        layer = exposure.open_layer(
-            buildings,
-            settings,
-            scratch,
-            country=settings.country,
-            rows_per_partition=settings.rows_per_partition,
-            taxonomy_is_key=settings.fragility is not None,
-            survey=settings.survey,
-            survey_words=survey_words,
-        )
-        if layer.survey and layer.survey.unused:
-            unused = [each._asdict() for each in layer.survey.unused]
-            write_csv(pa.Table.from_pylist(unused), folder / UNUSED_ANSWERS)
-        population = open_population(settings.population, layer) if settings.population else None
-        prepared = prepare(layer)
-        job = prepared.job
-        layer = replace(layer, hazard_bounds=job.bounds_lonlat)
-        inputs = list(
-            dict.fromkeys(
-                [
-                    *layer.files,
-                    *job.files,
-                    *prepared.files,
-                    *(population.files if population else ()),
-                ]
-            )
-        )
-        refuse_to_replace(
-            folder.parent,
-            RUN_FILES,
-            inputs,
-            unlisted=(RISK_INPUTS, FILE_OF_FORMAT["map"]),  # `map` may draw it later
-            trace=f"{RISK_INPUTS}/{FRAGILITY}",
-        )
-        require_shared_paths([scratch, *inputs])
-        partitions = range(layer.partition_count)
-
-        scan = scan_layer(layer, progress)
-        if scan.districts is not None:
-            scan.districts.to_parquet(folder / RISK_INPUTS / DISTRICTS)
-
-        nodes = shared(layer), shared(scan)
-        local = with_local_people(settings, layer.country)
-        counter = enumerator(settings, local, layer, scan, population)
-        helpers = shared(counter), shared(job)
-        tasks = [delayed(_count)(*nodes, *helpers, index) for index in partitions]
-        checksums = delayed(list)([delayed(describe_file)(path) for path in inputs])
-        described, *counted = compute(
-            Message("Counting people"), [checksums, *tasks], progress, tasks
-        )
-        counts, values, previews = zip(*counted, strict=True)
-        job, job_notes = job.settled(previews)
-        census = take_census(counter, counts)
-        prices = settle_prices(settings, layer, *map(sum, zip(*values, strict=True)))
-
-        first = Partition(0, scan.row_count, folder, census, prices)
-        job_node = shared(job)
-        common = (*nodes, job_node, shared(first), scratch)
-        tasks = [delayed(_evaluate)(*common, index) for index in partitions]
-        evaluated: list[_PartitionTotals] = compute(Message("Working out figures"), tasks, progress)
-        statuses = sum((part.statuses for part in evaluated), Counter[str]())
-        notes = merge_notes(
+    layer = exposure.open_layer(
+        buildings,
+        settings,
+        scratch,
+        country=settings.country,
+        rows_per_partition=settings.rows_per_partition,
+        taxonomy_is_key=settings.fragility is not None,
+        survey=settings.survey,
+        survey_words=survey_words,
+    )
+    if layer.survey and layer.survey.unused:
+        unused = [each._asdict() for each in layer.survey.unused]
+        write_csv(pa.Table.from_pylist(unused), folder / UNUSED_ANSWERS)
+    population = open_population(settings.population, layer) if settings.population else None
+    prepared = prepare(layer)
+    job = prepared.job
+    layer = replace(layer, hazard_bounds=job.bounds_lonlat)
+    inputs = list(
+        dict.fromkeys(
             [
-                *scan.notes,
-                *census.notes,
-                *prices.notes,
-                *job_notes,
-                *(note for part in evaluated for note in part.notes),
+                *layer.files,
+                *job.files,
+                *prepared.files,
+                *(population.files if population else ()),
             ]
         )
-        bounds = scan.bounds_lonlat, layer.hazard_bounds
-        refuse_if_none_assessed(statuses, layer.name, *bounds, notes)
+    )
+    refuse_to_replace(
+        folder.parent,
+        RUN_FILES,
+        inputs,
+        unlisted=(RISK_INPUTS, FILE_OF_FORMAT["map"]),  # `map` may draw it later
+        trace=f"{RISK_INPUTS}/{FRAGILITY}",
+    )
+    require_shared_paths([scratch, *inputs])
+    partitions = range(layer.partition_count)
 
-        formats = settings.formats_for(scan.row_count)
-        tasks = result_rows.writing_tasks(
-            scratch, len(partitions), scan.row_count, folder, scan.crs.to_json_dict(),
-            job.top_lists, with_csv="csv" in formats,
-        )  # fmt: skip
-        sums = reduce(_add, (part.totals for part in evaluated), dict[str, Any]())
-        tasks.append(delayed(type(job).summarise)(job_node, shared(sums)))
-        top_lists, *_, summarised = compute(Message("Writing results"), tasks, progress)
+    scan = scan_layer(layer, progress)
+    if scan.districts is not None:
+        scan.districts.to_parquet(folder / RISK_INPUTS / DISTRICTS)
+
+    nodes = shared(layer), shared(scan)
+    local = with_local_people(settings, layer.country)
+    counter = enumerator(settings, local, layer, scan, population)
+    helpers = shared(counter), shared(job)
+    tasks = [delayed(_count)(*nodes, *helpers, index) for index in partitions]
+    checksums = delayed(list)([delayed(describe_file)(path) for path in inputs])
+    described, *counted = compute(Message("Counting people"), [checksums, *tasks], progress, tasks)
+    counts, values, previews = zip(*counted, strict=True)
+    job, job_notes = job.settled(previews)
+    census = take_census(counter, counts)
+    prices = settle_prices(settings, layer, *map(sum, zip(*values, strict=True)))
+
+    first = Partition(0, scan.row_count, folder, census, prices)
+    job_node = shared(job)
+    common = (*nodes, job_node, shared(first), scratch)
+    tasks = [delayed(_evaluate)(*common, index) for index in partitions]
+    evaluated: list[_PartitionTotals] = compute(Message("Working out figures"), tasks, progress)
+    statuses = sum((part.statuses for part in evaluated), Counter[str]())
+    notes = merge_notes(
+        [
+            *scan.notes,
+            *census.notes,
+            *prices.notes,
+            *job_notes,
+            *(note for part in evaluated for note in part.notes),
+        ]
+    )
+    bounds = scan.bounds_lonlat, layer.hazard_bounds
+    refuse_if_none_assessed(statuses, layer.name, *bounds, notes)
+
+    formats = settings.formats_for(scan.row_count)
+    ranked = delayed(result_rows.rank_rows)(scratch, len(partitions))
+    crs, size = scan.crs.to_json_dict(), (len(partitions), scan.row_count)
+    tasks = [result_rows.parquet_task(ranked, len(partitions), folder, crs, job.top_lists)]
+    last_tasks = []
+    if "csv" in formats and "gpkg" in formats:  # that takes longest, and needs only the Parquet
+        last_tasks = result_rows.csv_tasks(scratch, *size, folder)
+    elif "csv" in formats:
+        tasks += result_rows.csv_tasks(ranked, *size, folder)
+    sums = reduce(_add, (part.totals for part in evaluated), dict[str, Any]())
+    tasks.append(delayed(type(job).summarise)(job_node, shared(sums)))
+    top_lists, *_, summarised = compute(Message("Writing results"), tasks, progress)
 
     write_fragility(prepared.fragility, folder)
     country = settings.country if isinstance(settings.country, SeismicCodes) else layer.country.name
@@ -309,6 +316,7 @@ def run_job(
         cast(RunSummary, summary),
         (*unassessed_notes(statuses), *credits_of(described), *notes, *prepared.notes),
         formats,
+        last_tasks,
     )
 
 

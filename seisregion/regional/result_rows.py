@@ -155,28 +155,26 @@ def store_partition(
     _save(_path(scratch, "keys", partition), keys)
 
 
-def writing_tasks(
-    scratch: Path,
+def parquet_task(
+    ranked: Delayed,
     partitions: int,
-    rows: int,
     folder: Path,
     crs: Mapping[str, Any],
     top_lists: Mapping[str, str],
-    *,
-    with_csv: bool,
-) -> list[Delayed]:
-    """The tasks that write the rows. The first returns the summary's lists of buildings."""
-    ranked = delayed(_rank)(scratch, partitions)
+) -> Delayed:
+    """Writes `buildings.parquet` after `rank_rows`, and gives the summary's lists of buildings."""
     sort_keys = {"worst": ("rank", "ascending")}
     sort_keys |= {key: (column, "descending") for key, column in top_lists.items()}
     common = shared(crs), shared(sort_keys)
     tops = [delayed(_write_parquet_part)(ranked, index, *common) for index in range(partitions)]
-    tasks = [delayed(_join_parquet)(ranked, tops, folder, common[1])]
-    if with_csv:
-        compiled = rows >= _COMPILED_CSV_FROM_ROWS
-        parts = [delayed(_write_csv_part)(ranked, index, compiled) for index in range(partitions)]
-        tasks += [delayed(_join_csv)(ranked, parts, compiled, folder), *parts]
-    return tasks
+    return delayed(_join_parquet)(ranked, tops, folder, common[1])
+
+
+def csv_tasks(ranked: Delayed | Path, partitions: int, rows: int, folder: Path) -> list[Delayed]:
+    """They write `buildings.csv` after `rank_rows`."""
+    compiled = rows >= _COMPILED_CSV_FROM_ROWS
+    parts = [delayed(_write_csv_part)(ranked, index, compiled) for index in range(partitions)]
+    return [delayed(_join_csv)(ranked, parts, compiled, folder), *parts]
 
 
 def _path(scratch: Path, kind: str, partition: int) -> Path:
@@ -188,8 +186,11 @@ def _save(path: Path, array: np.ndarray) -> None:
         np.save(file, array)
 
 
-def _rank(scratch: Path, partitions: int) -> Path:
-    """Rank 1 is the highest; equal rows keep their input order; 0 marks a row with no figures."""
+def rank_rows(scratch: Path, partitions: int) -> Path:
+    """Rank 1 is the highest; equal rows keep their input order; 0 marks a row with no figures.
+
+    The ranks join the rows in `scratch`, which is returned so that other tasks can wait for it.
+    """
     parts = [np.load(_path(scratch, "keys", index)) for index in range(partitions)]
     ends = np.cumsum([part.shape[1] for part in parts])
     first, second = np.concatenate(parts, axis=1)

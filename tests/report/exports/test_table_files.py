@@ -237,15 +237,18 @@ def test_any_text_and_figure_comes_back_from_the_workbook(assessment, tmp_path, 
 
 def test_a_geopackage_written_beside_the_map_is_the_same(make_run, village_layer, monkeypatch):
     alone = make_run(village_layer, "gpkg,map")
+    only_csv = make_run(village_layer, "csv")
     monkeypatch.setattr(runs, "_TWO_PROCESSES_FROM_ROWS", 1)
     monkeypatch.setattr(geopackage, "write_geopackage", None)  # only the child has it
-    beside = make_run(village_layer, "gpkg,map")
+    beside = make_run(village_layer, "gpkg,csv,map")
     first, second = (
         geopandas.read_file(run.folder / "buildings.gpkg", layer="buildings")
         for run in (alone, beside)
     )
     assert first.equals(second) and len(first) == len(village_layer)
     assert alone.notes == beside.notes and any("mixes points" in n.text for n in beside.notes)
+    assert len({(run.folder / "buildings.csv").read_bytes() for run in (only_csv, beside)}) == 1
+    assert "buildings.csv" in beside.summary["files"]
 
 
 def test_a_failure_in_the_child_is_reported(assessment, tmp_path):
