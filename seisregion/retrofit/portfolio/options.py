@@ -92,7 +92,7 @@ def retrofit_options(
         area_each_m2 = column["floor_area_m2"] / column["number"]
 
     available = np.array([[*level.available, False] for level in levels]).T[likeliest]
-    has_levels = available.any(axis=1)
+    has_levels = available.sum(axis=1) > 0
     outline_per_m2 = _outlines_per_m2(run, has_levels)
     compiled = table.num_rows >= COMPILED_FROM_ROWS
 
