@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.floors import floors
-from benchmarks.process import SEISREGION, measure, middle_of
+from benchmarks.process import SEISREGION, first_release, measure, middle
 
 ENGINE = "openquake.engine==3.26.2"
 JOB_WRITER = Path(__file__).parents[2] / "shared" / "tools" / "openquake_job.py"
@@ -56,10 +56,10 @@ def write_job(work: Path, buildings: int) -> Path:
     return job
 
 
-def our_command(job: Path) -> list[object]:
+def our_command(job: Path, out: str) -> list[object]:
     hazard = [part for path in sorted(job.glob("hazard_*.csv")) for part in ("--hazard", path)]
     files = [job / "exposure.xml", *hazard, "--fragility", job / "fragility.xml"]
-    return [*SEISREGION, "assess", *files, "--formats", "csv", "--out", job / "ours"]
+    return [*SEISREGION, "assess", *files, "--formats", "csv", "--out", job / out]
 
 
 def accuracy(job: Path) -> str:
@@ -92,12 +92,18 @@ def main() -> None:
         shutil.rmtree(job / "out", ignore_errors=True)
         command = [oq, "run", "job.ini", "-e", "csv", *SETTINGS[setting]]
         theirs = measure(command, job, engine_environment(work))
-        ours = middle_of(3, our_command(job))
+        costs = {"ours": [], "release": []}
+        for name in 3 * list(costs):
+            shutil.rmtree(job / name, ignore_errors=True)
+            os.sync()
+            source = first_release(work) if name == "release" else None
+            costs[name].append(measure(our_command(job, name), source))
+        ours, release = map(middle, costs.values())
         print(
             f"{buildings:,} buildings, {setting} setting: engine {theirs}; ours {ours}; "
             f"{theirs.wall_s / ours.wall_s:.1f} times faster in "
             f"{ours.peak_gb / theirs.peak_gb:.0%} of the memory; "
-            f"{accuracy(job)}",
+            f"{accuracy(job)}; the first release {release}",
             flush=True,
         )
         print(floors(job / "ours"), flush=True)

@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 
 SEISREGION = (sys.executable, "-m", "seisregion")
+FIRST_RELEASE = "376a6fa"
 _SAMPLE_EVERY_S = 0.1
 
 
@@ -58,3 +59,13 @@ def middle(costs: Sequence[Cost]) -> Cost:
 
 def middle_of(runs: int, command: Sequence[object]) -> Cost:
     return middle([measure(command) for _ in range(runs)])
+
+
+def first_release(work: Path) -> Path:
+    """Its source. A command that runs in this folder imports it."""
+    release = work / "release"
+    if not release.exists():
+        release.mkdir()
+        archive = subprocess.run(["git", "archive", FIRST_RELEASE], capture_output=True, check=True)
+        subprocess.run(["tar", "-x", "-C", release], input=archive.stdout, check=True)
+    return release

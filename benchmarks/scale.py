@@ -10,7 +10,6 @@ import argparse
 import json
 import os
 import shutil
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -27,10 +26,9 @@ from rasterio.windows import Window
 
 from benchmarks.browser import running_app
 from benchmarks.floors import floors
-from benchmarks.process import SEISREGION, measure, middle, middle_of
+from benchmarks.process import SEISREGION, Cost, first_release, measure, middle, middle_of
 from seisregion.core.vocabulary import SYSTEMS
 
-FIRST_RELEASE = "376a6fa"
 EXAMPLES = Path(__file__).absolute().parents[1] / "data"
 EARTHQUAKE = ("--magnitude", 6.5, "--epicentre", 15, 46)
 EPSG = 3794
@@ -38,16 +36,15 @@ WEST_M, NORTH_M, SIDE_M = 400_000, 200_000, 200_000
 TOWN_ROWS = 5_000
 RETURN_PERIODS = (100, 475, 975, 2475, 5000)
 
-# The peer: the least that any tool built on geopandas must do.
+# The peer: the least that any tool built on geopandas must do. It notes how long it took to load
+# our result, which doesn't count.
 READ_AND_WRITE = """
 import sys, time, geopandas
-start = time.perf_counter()
 geopandas.read_parquet(sys.argv[1])
-read_s = time.perf_counter() - start
-result = geopandas.read_parquet(sys.argv[2])
 start = time.perf_counter()
+result = geopandas.read_parquet(sys.argv[2])
+open(sys.argv[3] + ".seconds", "w").write(str(time.perf_counter() - start))
 result.to_parquet(sys.argv[3])
-open(sys.argv[3] + ".seconds", "w").write(str(read_s + time.perf_counter() - start))
 """
 
 
@@ -119,31 +116,24 @@ def start(work: Path) -> None:
 
 
 def million(work: Path) -> None:
-    rows = 1_000_000
-    copy = work / "copy.parquet"
+    layer, copy = write_layer(work, 1_000_000), work / "copy.parquet"
     for name, cells in (("1km", 200), ("100m", 2000)):
-        command = assess_command(work, rows, write_hazard(work / f"hazard-{name}", cells))
-        ours = middle_of(3, [*command, "--formats", "parquet"])
-        result = work / f"run-{rows}" / "buildings.parquet"
-        measure([sys.executable, "-c", READ_AND_WRITE, write_layer(work, rows), result, copy])
-        peer_s = float(Path(f"{copy}.seconds").read_text())
-        print(
-            f"{rows:,} footprints, {name} cells: ours {ours}; geopandas {peer_s:.2f} s without its "
-            f"start-up; ratio {ours.wall_s / peer_s:.2f}"
+        hazard = write_hazard(work / f"hazard-{name}", cells)
+        ours = beside_release(
+            work, name, "assess", layer, "--hazard", hazard, "--formats", "parquet"
         )
+        result = work / "ours" / name / "buildings.parquet"
+        peer_s = np.median(
+            [
+                measure([sys.executable, "-c", READ_AND_WRITE, layer, result, copy]).wall_s
+                - float(Path(f"{copy}.seconds").read_text())
+                for _ in range(3)
+            ]
+        )
+        print(f"{name}: geopandas {peer_s:.2f} s; ratio {ours.wall_s / peer_s:.2f}", flush=True)
 
 
-def first_release(work: Path) -> Path:
-    """Its source. A command that runs in this folder imports it."""
-    release = work / "release"
-    if not release.exists():
-        release.mkdir()
-        archive = subprocess.run(["git", "archive", FIRST_RELEASE], capture_output=True, check=True)
-        subprocess.run(["tar", "-x", "-C", release], input=archive.stdout, check=True)
-    return release
-
-
-def beside_release(work: Path, name: str, *arguments: object) -> None:
+def beside_release(work: Path, name: str, *arguments: object) -> Cost:
     """Three times each, by turns, in a folder of its own, where `name` is the output."""
     costs = {work / "ours": [], first_release(work): []}
     for folder in 3 * list(costs):
@@ -153,6 +143,7 @@ def beside_release(work: Path, name: str, *arguments: object) -> None:
         costs[folder].append(measure([*SEISREGION, *arguments, "--out", name], folder))
     ours, theirs = map(middle, costs.values())
     print(f"{name}: {ours}; release {theirs}; ratio {ours.wall_s / theirs.wall_s:.2f}", flush=True)
+    return ours
 
 
 def waits(work: Path) -> None:
