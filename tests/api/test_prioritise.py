@@ -84,7 +84,8 @@ def test_each_objective_equals_brute_force(run, options, budget):
 def test_a_level_that_changes_nothing_gives_the_runs_own_figures(run):
     stored = open_run(run)
     level = retrofit_levels(stored.fragility)[0]
-    same = type(level)(**vars(level) | {"fragility": stored.fragility})
+    for_all = np.ones_like(level.available)
+    same = type(level)(**vars(level) | {"fragility": stored.fragility, "available": for_all})
     found = retrofit_options(stored, [same], Costs())
     for name, figure in vars(found.before).items():
         assert getattr(found.after, name)[:, 0] == pytest.approx(figure)
