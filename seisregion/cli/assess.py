@@ -16,6 +16,7 @@ from seisregion.cli.terminal import (
     show_scope,
     show_table,
 )
+from seisregion.core.threads import share_one_allocator
 
 if TYPE_CHECKING:
     from seisregion.api.assess import Assessment
@@ -49,6 +50,7 @@ def assess_command(
     language: options.Language = None,
 ) -> None:
     """Collapse risk, expected deaths and a map for every building of a layer."""
+    share_one_allocator()
     with progress_bars() as progress:
         result = seisregion.assess(
             buildings,

@@ -16,6 +16,7 @@ from seisregion.cli.terminal import (
     show_scope,
     show_table,
 )
+from seisregion.core.threads import share_one_allocator
 
 if TYPE_CHECKING:
     from seisregion.api.scenario import Scenario
@@ -90,6 +91,7 @@ def scenario_command(
     language: options.Language = None,
 ) -> None:
     """Damage, deaths, injured and homeless in one earthquake, by building and by district."""
+    share_one_allocator()
     with progress_bars() as progress:
         result = seisregion.scenario(
             buildings,

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -76,6 +77,15 @@ def beside(work: Callable[[], Result]) -> Iterator[Future[Result]]:
     """Do one task in the caller's context, while the caller does the block. Both end together."""
     with ThreadPoolExecutor(1) as pool:
         yield pool.submit(copy_context().run, work)
+
+
+def share_one_allocator() -> None:
+    """Let Arrow and numpy use what the other has freed. Call it before Arrow is imported.
+
+    It saves a sixth of a large run's memory. Work on whole tables, as in `compare`, would lose.
+    """
+    if sys.platform == "linux":  # where it was measured
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
 
 
 def return_freed_memory() -> None:

@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 import threading
 import time
 from contextvars import ContextVar
@@ -53,3 +56,18 @@ def test_a_job_runs_beside_the_caller_in_its_context():
         together.wait()
     assert job.done()
     assert job.result() == "sl"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux shares one")
+def test_a_run_from_the_terminal_chooses_the_allocator_before_arrow_loads(tmp_path):
+    code = (
+        "import atexit, sys, seisregion.cli; "
+        "atexit.register(lambda: print(sys.modules['pyarrow'].default_memory_pool().backend_name));"
+        "seisregion.cli.main()"
+    )
+    env = {name: value for name, value in os.environ.items() if not name.startswith("ARROW")}
+    for command in (["assess", "none.csv", "--hazard", "none"], ["scenario", "none.csv"]):
+        done = subprocess.run(
+            [sys.executable, "-c", code, *command], cwd=tmp_path, env=env, capture_output=True
+        )
+        assert done.stdout.split() == [b"system"]
