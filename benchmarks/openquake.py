@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.floors import floors
-from benchmarks.process import SEISREGION, first_release, measure, middle
+from benchmarks.process import beside_release, measure
 
 ENGINE = "openquake.engine==3.26.2"
 JOB_WRITER = Path(__file__).parents[2] / "shared" / "tools" / "openquake_job.py"
@@ -56,17 +56,17 @@ def write_job(work: Path, buildings: int) -> Path:
     return job
 
 
-def our_command(job: Path, out: str) -> list[object]:
+def our_arguments(job: Path) -> list[object]:
     hazard = [part for path in sorted(job.glob("hazard_*.csv")) for part in ("--hazard", path)]
     files = [job / "exposure.xml", *hazard, "--fragility", job / "fragility.xml"]
-    return [*SEISREGION, "assess", *files, "--formats", "csv", "--out", job / out]
+    return ["assess", *files, "--formats", "csv"]
 
 
-def accuracy(job: Path) -> str:
+def accuracy(job: Path, run: Path) -> str:
     """Our error. Buildings exactly midway between two nodes have no nearest, and stand apart."""
     exact = pd.read_csv(job / "exact.csv", index_col=0).iloc[:, -1]
     columns = ["id", "lon", "lat", "collapse_rate"]
-    ours = pd.read_csv(job / "ours" / "buildings.csv", index_col="id", usecols=columns)
+    ours = pd.read_csv(run / "buildings.csv", index_col="id", usecols=columns)
     error = (-np.expm1(-ours.collapse_rate) / exact - 1).abs()
     nodes = pd.read_csv(job / "hazard_PGA.csv", skiprows=1)
     midway = np.zeros(len(ours), dtype=bool)
@@ -92,21 +92,16 @@ def main() -> None:
         shutil.rmtree(job / "out", ignore_errors=True)
         command = [oq, "run", "job.ini", "-e", "csv", *SETTINGS[setting]]
         theirs = measure(command, job, engine_environment(work))
-        costs = {"ours": [], "release": []}
-        for name in 3 * list(costs):
-            shutil.rmtree(job / name, ignore_errors=True)
-            os.sync()
-            source = first_release(work) if name == "release" else None
-            costs[name].append(measure(our_command(job, name), source))
-        ours, release = map(middle, costs.values())
+        ours = beside_release(work, job.name, *our_arguments(job))
+        run = work / "ours" / job.name
         print(
             f"{buildings:,} buildings, {setting} setting: engine {theirs}; ours {ours}; "
             f"{theirs.wall_s / ours.wall_s:.1f} times faster in "
             f"{ours.peak_gb / theirs.peak_gb:.0%} of the memory; "
-            f"{accuracy(job)}; the first release {release}",
+            f"{accuracy(job, run)}",
             flush=True,
         )
-        print(floors(job / "ours"), flush=True)
+        print(floors(run), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Wall time and peak memory of a whole command, with all its child processes."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -69,3 +70,16 @@ def first_release(work: Path) -> Path:
         archive = subprocess.run(["git", "archive", FIRST_RELEASE], capture_output=True, check=True)
         subprocess.run(["tar", "-x", "-C", release], input=archive.stdout, check=True)
     return release
+
+
+def beside_release(work: Path, name: str, *arguments: object) -> Cost:
+    """Three times each, by turns, in a folder of its own, where `name` is the output."""
+    costs = {work / "ours": [], first_release(work): []}
+    for folder in 3 * list(costs):
+        folder.mkdir(exist_ok=True)
+        shutil.rmtree(folder / name, ignore_errors=True)
+        os.sync()  # so that neither waits for the other's files
+        costs[folder].append(measure([*SEISREGION, *arguments, "--out", name], folder))
+    ours, theirs = map(middle, costs.values())
+    print(f"{name}: {ours}; release {theirs}; ratio {ours.wall_s / theirs.wall_s:.2f}", flush=True)
+    return ours

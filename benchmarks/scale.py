@@ -8,8 +8,6 @@ All inputs are invented, and are written to WORK_DIR on first use.
 
 import argparse
 import json
-import os
-import shutil
 import sys
 import time
 from pathlib import Path
@@ -26,7 +24,7 @@ from rasterio.windows import Window
 
 from benchmarks.browser import running_app
 from benchmarks.floors import floors
-from benchmarks.process import SEISREGION, Cost, first_release, measure, middle, middle_of
+from benchmarks.process import SEISREGION, beside_release, measure, middle_of
 from seisregion.core.vocabulary import SYSTEMS
 
 EXAMPLES = Path(__file__).absolute().parents[1] / "data"
@@ -131,19 +129,6 @@ def million(work: Path) -> None:
             ]
         )
         print(f"{name}: geopandas {peer_s:.2f} s; ratio {ours.wall_s / peer_s:.2f}", flush=True)
-
-
-def beside_release(work: Path, name: str, *arguments: object) -> Cost:
-    """Three times each, by turns, in a folder of its own, where `name` is the output."""
-    costs = {work / "ours": [], first_release(work): []}
-    for folder in 3 * list(costs):
-        folder.mkdir(exist_ok=True)
-        shutil.rmtree(folder / name, ignore_errors=True)
-        os.sync()  # so that neither waits for the other's files
-        costs[folder].append(measure([*SEISREGION, *arguments, "--out", name], folder))
-    ours, theirs = map(middle, costs.values())
-    print(f"{name}: {ours}; release {theirs}; ratio {ours.wall_s / theirs.wall_s:.2f}", flush=True)
-    return ours
 
 
 def waits(work: Path) -> None:
