@@ -208,14 +208,14 @@ def _fill(
             summary, notes = outcome.summary, [*outcome.notes, SCREENING]
             _write_sectors(folder, summary)
             _write_summary(folder, summary, notes)
-            run, finish = open_run(folder), None
+            run, finish_gpkg = open_run(folder), None
             if _writes_geopackage_apart(run, outcome.formats):
                 path = folder / FILE_OF_FORMAT["gpkg"]
-                finish = running.enter_context(writing_geopackage(run, path))
-            outcome.finish(progress)
+                finish_gpkg = running.enter_context(writing_geopackage(run, path))
+            outcome.write_late_csv(progress)
         if drawn := [name for name in outcome.formats if name in _DRAWN_FORMATS]:
             with in_language(run.language):
-                notes += _draw(run, drawn, finish, progress)
+                notes += _draw(run, drawn, finish_gpkg, progress)
             _write_summary(folder, summary, notes)
 
 
@@ -225,15 +225,15 @@ def _writes_geopackage_apart(run: Run, formats: tuple[str, ...]) -> bool:
 
 
 def _draw(
-    run: Run, formats: list[str], finish: Callable[[], list[Note]] | None, progress: Progress
+    run: Run, formats: list[str], finish_gpkg: Callable[[], list[Note]] | None, progress: Progress
 ) -> list[Note]:
-    """`finish` waits for a GeoPackage that is being written apart."""
+    """`finish_gpkg` waits for a GeoPackage that is being written apart."""
     stage, notes = Message("Drawing maps and tables"), list[Note]()
     for done, name in enumerate(formats):
         progress(stage, done, len(formats))
-        if not (finish and name == "gpkg"):
+        if not (finish_gpkg and name == "gpkg"):
             notes += write_outputs(run, [name])
-    notes = [*(finish() if finish else ()), *notes]
+    notes = [*(finish_gpkg() if finish_gpkg else ()), *notes]
     progress(stage, len(formats), len(formats))
     return notes
 

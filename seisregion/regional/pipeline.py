@@ -182,7 +182,7 @@ class JobResult:
     formats: tuple[str, ...]
     last_tasks: Sequence[Delayed]
 
-    def finish(self, progress: Progress) -> None:
+    def write_late_csv(self, progress: Progress) -> None:
         """Write `buildings.csv`, if that was left until the GeoPackage could be begun."""
         if self.last_tasks:
             compute(Message("Writing results"), self.last_tasks, progress)
@@ -205,9 +205,9 @@ def run_job(
     progress: Progress,
     survey_words: OwnWords | None = None,
 ) -> JobResult:
-    """Write `buildings.parquet` and `basis/` into a staged folder.
+    """Write `buildings.parquet`, `basis/` and, unless it waits, the CSV into a staged folder.
 
-    Call it inside `cluster.dask_session`, and then the result's `finish` before `scratch` goes.
+    Call it inside `cluster.dask_session`, and `write_late_csv` before `scratch` goes.
     """
     layer = exposure.open_layer(
         buildings,
