@@ -21,7 +21,7 @@ from geopandas import GeoDataFrame
 from seisregion import exposure
 from seisregion.core.notes import no_progress
 from seisregion.core.vocabulary import MATERIALS, SYSTEMS, assumed_bit
-from seisregion.exposure.attributes.columns import get_column
+from seisregion.exposure.attributes.cells import get_column
 from seisregion.regional.pipeline import scan_layer
 
 REAL_LAYERS = Path(__file__).parents[2] / "shared" / "data" / "buildings"

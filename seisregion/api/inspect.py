@@ -19,7 +19,7 @@ from seisregion.core.messages import Message
 from seisregion.core.notebook import html_table
 from seisregion.core.notes import Note, Progress, merge_notes, no_progress
 from seisregion.core.vocabulary import DESIGN_RETURN_PERIOD_YEARS, OK, STATUSES
-from seisregion.exposure.attributes.columns import Unmatched
+from seisregion.exposure.attributes.cells import Unmatched
 from seisregion.exposure.settings_file import free_name, settings_text
 from seisregion.hazard import Hazard, level_at_rate, open_hazard
 from seisregion.io.csv_writer import write_csv

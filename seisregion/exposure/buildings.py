@@ -17,7 +17,7 @@ from seisregion.core.vocabulary import (
     UNKNOWN,
     assumed_bit,
 )
-from seisregion.exposure.attributes.columns import get_column
+from seisregion.exposure.attributes.cells import get_column
 from seisregion.exposure.attributes.identifiers import complete_ids
 from seisregion.exposure.attributes.stated import MASONRY, StatedAttributes
 from seisregion.exposure.earlier_results import SHARED_RESIDENTS, corrected_rows

@@ -17,7 +17,8 @@ from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.result_columns import HEADINGS, OWN_PREFIX, OWN_SUFFIX
 from seisregion.core.vocabulary import NO_YES, POSITIONS, SOILS, SYSTEMS, USES
-from seisregion.exposure.attributes.columns import ColumnMatch, as_text, get_column
+from seisregion.exposure.attributes.cells import as_text, get_column
+from seisregion.exposure.attributes.columns import ColumnMatch
 from seisregion.exposure.formats.source import LayerSource, Piece
 from seisregion.exposure.formats.wkb import value_bytes
 from seisregion.exposure.taxonomy.vocabulary import USE_AREAS

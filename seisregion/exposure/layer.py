@@ -16,13 +16,13 @@ from seisregion.core.countries.gazetteer import settle_country
 from seisregion.core.errors import InputError
 from seisregion.core.messages import Message, clauses, first_few
 from seisregion.core.notes import Note
+from seisregion.exposure.attributes.cells import column_names
 from seisregion.exposure.attributes.columns import (
     OWN_NAME,
     SAMPLE_ROWS,
     SETTINGS,
     ColumnMatch,
     active_vocabularies,
-    column_names,
     recognise,
 )
 from seisregion.exposure.attributes.identifiers import OpenJoin, complete_ids, open_join

@@ -11,7 +11,7 @@ from seisregion.core.arrays import Floats, Ints
 from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import FINDINGS, FROM_OUTLINE, OK, UNKNOWN, USES
-from seisregion.exposure.attributes.columns import get_column
+from seisregion.exposure.attributes.cells import get_column
 from seisregion.exposure.attributes.stated import MASONRY, StatedAttributes
 from seisregion.exposure.formats.source import GEOMETRY, write_staged
 from seisregion.exposure.geometry.blocks import (

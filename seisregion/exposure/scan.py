@@ -18,7 +18,7 @@ from seisregion.core.errors import InputError
 from seisregion.core.messages import Message, together
 from seisregion.core.notes import Note, merge_notes
 from seisregion.core.vocabulary import FINDINGS, OK, UNKNOWN
-from seisregion.exposure.attributes.columns import Unmatched
+from seisregion.exposure.attributes.cells import Unmatched
 from seisregion.exposure.attributes.identifiers import fingerprints, mixed, repeated
 from seisregion.exposure.attributes.sense import doubts
 from seisregion.exposure.attributes.stated import StatedAttributes, read_stated

@@ -8,7 +8,7 @@ from typing import Any
 
 import tomli_w
 
-from seisregion.exposure.attributes.columns import Unmatched
+from seisregion.exposure.attributes.cells import Unmatched
 from seisregion.exposure.geometry.locations import parse_crs
 from seisregion.exposure.layer import BuildingLayer
 from seisregion.exposure.taxonomy.values import own_words

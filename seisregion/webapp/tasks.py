@@ -14,7 +14,7 @@ from seisregion.api.inspect import layer_bounds
 from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
 from seisregion.core.notes import Progress
-from seisregion.exposure.attributes.columns import column_names
+from seisregion.exposure.attributes.cells import column_names
 from seisregion.exposure.formats.readers import open_source
 from seisregion.exposure.formats.source import ReadOptions
 from seisregion.regional.settings import load_settings

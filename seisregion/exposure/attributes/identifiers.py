@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from seisregion.core.arrays import Flags, Ints
 from seisregion.core.errors import InputError
-from seisregion.exposure.attributes.columns import as_text, get_column
+from seisregion.exposure.attributes.cells import as_text, get_column
 from seisregion.exposure.formats.readers import open_source
 from seisregion.exposure.formats.source import (
     GEOMETRY,

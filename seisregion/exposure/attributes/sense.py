@@ -12,7 +12,8 @@ import pyarrow.compute as pc
 from seisregion.core.arrays import Flags, Floats
 from seisregion.core.messages import Message, any_of
 from seisregion.core.notes import Note
-from seisregion.exposure.attributes.columns import SETTINGS, get_column
+from seisregion.exposure.attributes.cells import get_column
+from seisregion.exposure.attributes.columns import SETTINGS
 from seisregion.exposure.attributes.stated import (
     LIKELY_PER_M2,
     ColumnMapping,

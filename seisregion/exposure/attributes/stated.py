@@ -11,14 +11,14 @@ import pyarrow.compute as pc
 
 from seisregion.core.arrays import Flags, Floats, Ints, group_rows
 from seisregion.core.vocabulary import SYSTEMS, UNKNOWN, USES
-from seisregion.exposure.attributes.columns import (
-    ColumnMatch,
+from seisregion.exposure.attributes.cells import (
     Unmatched,
     as_text,
     get_column,
     parse_column,
     read_numbers,
 )
+from seisregion.exposure.attributes.columns import ColumnMatch
 from seisregion.exposure.taxonomy.values import (
     MAX_STOREYS,
     NOTHING,

@@ -19,7 +19,8 @@ from seisregion.core.errors import InputError
 from seisregion.core.messages import Message, first_few
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import FINDINGS
-from seisregion.exposure.attributes.columns import ColumnMatch, as_text, get_column
+from seisregion.exposure.attributes.cells import as_text, get_column
+from seisregion.exposure.attributes.columns import ColumnMatch
 from seisregion.exposure.formats.readers import open_source
 from seisregion.exposure.formats.source import ReadOptions
 from seisregion.exposure.taxonomy.values import NOTHING

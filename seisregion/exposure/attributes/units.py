@@ -13,14 +13,8 @@ from seisregion.core.arrays import Floats
 from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import UNKNOWN, USES
-from seisregion.exposure.attributes.columns import (
-    FORMAT,
-    OWN_NAME,
-    SETTINGS,
-    as_text,
-    get_column,
-    unit_in_name,
-)
+from seisregion.exposure.attributes.cells import as_text, get_column
+from seisregion.exposure.attributes.columns import FORMAT, OWN_NAME, SETTINGS, unit_in_name
 from seisregion.exposure.attributes.stated import (
     NET_TO_GROSS,
     QUANTITIES,

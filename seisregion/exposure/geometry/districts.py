@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from seisregion.core.arrays import Flags, Floats, Ints
 from seisregion.core.errors import InputError
-from seisregion.exposure.attributes.columns import as_text, column_names, get_column
+from seisregion.exposure.attributes.cells import as_text, column_names, get_column
 from seisregion.exposure.attributes.identifiers import complete_ids
 from seisregion.exposure.formats.readers import open_source
 from seisregion.exposure.formats.source import GEOMETRY, ReadOptions

@@ -15,7 +15,7 @@ from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.core.vocabulary import INVALID_GEOMETRY, NO_GEOMETRY, OK
-from seisregion.exposure.attributes.columns import Unmatched, get_column
+from seisregion.exposure.attributes.cells import Unmatched, get_column
 from seisregion.exposure.attributes.stated import ColumnMapping
 from seisregion.exposure.formats.source import GEOMETRY
 from seisregion.exposure.geometry.shapes import Shapes, point_shapes, text_shapes, wkb_shapes

@@ -18,7 +18,7 @@ from seisregion.core.errors import InputError
 from seisregion.core.messages import Message
 from seisregion.core.notes import Note
 from seisregion.exposure import BuildingLayer, Buildings
-from seisregion.exposure.attributes.columns import as_text, column_names, get_column
+from seisregion.exposure.attributes.cells import as_text, column_names, get_column
 from seisregion.exposure.formats.readers import open_source
 from seisregion.exposure.formats.source import GEOMETRY, ReadOptions
 from seisregion.exposure.geometry.districts import polygon_at, polygons_in
