@@ -135,7 +135,8 @@ def _search(menu: _Menu, taken: Ints, money: float, price: float) -> tuple[list[
     ceiling = price * left[0]
     trail: list[tuple[Ints, Ints]] = []  # for each stage, the states' parents and rows
     best, best_end, unexplored, work = 0.0, (0, 0, _NOTHING), 0.0, 0
-    for stage, building in enumerate(order.tolist()):
+    for stage in np.flatnonzero(least_regret[order] < ceiling).tolist():
+        building = order[stage]
         if ceiling - least_regret[building] <= best:
             continue
         rows = np.arange(starts[building], stops[building])
