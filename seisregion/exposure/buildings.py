@@ -96,7 +96,7 @@ def load_partition(layer: BuildingLayer, scan: LayerScan, index: int) -> Buildin
     lon, lat, status = (spilled[name].copy() for name in ("lon", "lat", "status"))
     profiles, added = scan.inference.profiles, layer.source.added_columns
     chosen, profile = scan.inference.profiles_of(read_evidence(layer.spill("evidence", index)))
-    findings = read_findings(layer, scan.strips, attributes, scan.first_rows[index])
+    findings = read_findings(layer, attributes, scan.first_rows[index])
 
     known = unpack(profiles.keys[chosen])
     use_share = np.where(

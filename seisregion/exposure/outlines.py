@@ -13,7 +13,7 @@ from seisregion.core.notes import Note
 from seisregion.core.vocabulary import FINDINGS, FROM_OUTLINE, OK, UNKNOWN, USES
 from seisregion.exposure.attributes.cells import get_column
 from seisregion.exposure.attributes.stated import MASONRY, StatedAttributes
-from seisregion.exposure.formats.source import GEOMETRY, write_staged
+from seisregion.exposure.formats.source import GEOMETRY, read_staged, write_staged
 from seisregion.exposure.geometry.blocks import (
     PlacedOutlines,
     spill_outlines,
@@ -72,21 +72,22 @@ class Strips:
 
     edges: tuple[float, ...]  # longitudes
     first_rows: dict[int, int]
+    row_count: int  # of the layer
 
     def __len__(self) -> int:
         return len(self.edges) - 1 if self.first_rows else 0
 
 
 def plan_strips(samples: Sequence[Floats], first_rows: Sequence[int]) -> Strips:
-    """The strips, from what `put_outlines_aside` gave for each partition."""
+    """The strips, from what `put_outlines_aside` gave. `first_rows` ends with the row count."""
     step = STRIP_ROWS // _SAMPLED_EVERY
     inner = np.unique(np.sort(np.concatenate(samples))[step::step]).tolist()
     holding = {index: first_rows[index] for index, sample in enumerate(samples) if len(sample)}
-    return Strips((-np.inf, *inner, np.inf), holding)
+    return Strips((-np.inf, *inner, np.inf), holding, first_rows[-1])
 
 
 def study_strips(layer: BuildingLayer, strips: Strips, first: int, step: int) -> None:
-    """Find the positions and plans in some strips, and leave them for `read_findings`."""
+    """Find the positions and plans in some strips, and leave them for `join_strips`."""
     paths = [layer.spill("outlines", partition) for partition in strips.first_rows]
     for index in range(first, len(strips), step):
         west, east = strips.edges[index : index + 2]
@@ -95,20 +96,27 @@ def study_strips(layer: BuildingLayer, strips: Strips, first: int, step: int) ->
         write_staged(pa.table(found), layer.spill("strip", index))
 
 
-def read_findings(
-    layer: BuildingLayer, strips: Strips, stated: StatedAttributes, first_row: int
-) -> Ints:
+def join_strips(layer: BuildingLayer, strips: Strips, studies: Sequence[None]) -> None:
+    """Put the findings in the rows' order, so that no partition need look into every strip.
+
+    `studies` are the tasks to wait for.
+    """
+    found = {name: np.full(strips.row_count, UNKNOWN, np.int8) for name in _DERIVED}
+    for index in range(len(strips)):
+        table = read_staged(layer.spill("strip", index))
+        for name, codes in found.items():
+            codes[table["row"].to_numpy()] = table[name].to_numpy()
+    write_staged(pa.table(found), layer.spill("findings", 0))
+
+
+def read_findings(layer: BuildingLayer, stated: StatedAttributes, first_row: int) -> Ints:
     """[row, FINDINGS] for a partition: as stated, or else as its outline suggests."""
     findings = np.column_stack([getattr(stated, name) for name in FINDINGS]).astype(np.int8)
-    for index in range(len(strips)):
-        with pa.memory_map(str(layer.spill("strip", index))) as file:
-            table = pa.ipc.open_stream(file).read_all()
-            every = table["row"].to_numpy()
-            part = slice(*np.searchsorted(every, [first_row, first_row + len(findings)]))
-            for name in _DERIVED:
-                found = table[name].to_numpy()[part]
-                rows = every[part][found >= 0] - first_row
-                findings[rows, list(FINDINGS).index(name)] = found[found >= 0] + FROM_OUTLINE
+    with pa.memory_map(str(layer.spill("findings", 0))) as file:
+        table = pa.ipc.open_stream(file).read_all().slice(first_row, len(findings))
+        for name in _DERIVED:
+            found = table[name].to_numpy()
+            findings[found >= 0, list(FINDINGS).index(name)] = found[found >= 0] + FROM_OUTLINE
     return findings
 
 

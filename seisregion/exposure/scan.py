@@ -89,7 +89,6 @@ class LayerScan:
     bounds_lonlat: Bounds
     districts: Any  # a GeoDataFrame of `name` and `geometry` in WGS 84, or None
     inference: Inference
-    strips: Strips
     footprints_m2: Floats  # of typical homes of each height class
     given_counts: Counter[str]  # the rows that give each attribute
     unmatched: Unmatched
@@ -256,7 +255,6 @@ def merge_scans(
         bounds_lonlat=(west, south, east, north),
         districts=layer.districts,
         inference=inference,
-        strips=strips_of(parts),
         footprints_m2=home_footprints_m2(sums, float(trust(coverage)) * bool(learning)),
         given_counts=given_counts,
         unmatched=unmatched,

@@ -333,7 +333,7 @@ def scan_layer(layer: exposure.BuildingLayer, progress: Progress) -> exposure.La
     merged = delayed(exposure.merge_scans)(node, parts, kinds, placed)
     # The outlines are studied beside the merging, which is one long task.
     studies = [delayed(exposure.study_strips)(node, strips, index, count) for index in range(count)]
-    tasks = [merged, *studies]
+    tasks = [merged, delayed(exposure.join_strips)(node, strips, studies)]
     return cast(
         exposure.LayerScan,
         compute(Message("Reading buildings"), tasks, progress, [*parts, *studies])[0],

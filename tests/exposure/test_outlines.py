@@ -43,12 +43,12 @@ def test_position_and_plan_in_any_direction_crs_and_partitioning(load, angle, cr
     assert all({"position", "irregular_plan"} <= names for names in found.assumed)
 
 
-def test_neighbours_are_seen_across_strips(load, monkeypatch):
+def test_neighbours_are_seen_across_strips(load, monkeypatch, tmp_path):
     monkeypatch.setattr(outlines, "STRIP_ROWS", 100)
     terrace = [shapely.box(8 * i, 0, 8 * i + 8, 10) for i in range(400)]
     order = np.random.default_rng(0).permutation(400)
     found = load(layer([terrace[i] for i in order]), rows=130)
-    assert len(found.survey.strips) > 3
+    assert len(list(tmp_path.rglob("strip-*"))) > 3
     assert inferred(found, "position") == ["end" if i in (0, 399) else "middle" for i in order]
 
 

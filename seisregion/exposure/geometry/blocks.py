@@ -59,18 +59,20 @@ def strip_of(
     paths: Sequence[Path], first_rows: Sequence[int], west: float, east: float
 ) -> PlacedOutlines:
     """The outlines of a strip, and those beside it that may touch them, which need nothing."""
+    # Every strip looks into every partition, so all else is done once they are joined.
     parts = []
-    for path, first_row in zip(paths, first_rows, strict=True):
+    for path in paths:
         with pa.memory_map(str(path)) as file:
             table = pa.ipc.open_stream(file).read_all()
-            most = float(table.schema.metadata[b"reach"])
-            start, stop = np.searchsorted(table["lon"].to_numpy(), [west - most, east + most])
-            table = table.slice(start, stop - start)
-            lon, lat, area_m2 = (table[name].to_numpy() for name in ("lon", "lat", "area_m2"))
-            reach = _reach_degrees(lat, area_m2)
-            table = table.take(np.flatnonzero((lon + reach >= west) & (lon - reach < east)))
-        parts.append(table.set_column(0, "row", pa.array(table["row"].to_numpy() + first_row)))
-    table = pa.concat_tables(parts).sort_by("row")
+        most = float(table.schema.metadata[b"reach"])
+        start, stop = np.searchsorted(table["lon"].to_numpy(), [west - most, east + most])
+        parts.append(table.slice(start, stop - start))
+    table = pa.concat_tables(parts)
+    row = table["row"].to_numpy() + np.repeat(first_rows, [len(part) for part in parts])
+    lon, lat, area_m2 = (table[name].to_numpy() for name in ("lon", "lat", "area_m2"))
+    reach = _reach_degrees(lat, area_m2)
+    near = np.flatnonzero((lon + reach >= west) & (lon - reach < east))
+    table = table.set_column(0, "row", pa.array(row)).take(near[np.argsort(row[near])])
     arrays = {each.name: table[each.name].to_numpy() for each in fields(PlacedOutlines)[:-1]}
     inside = (arrays["lon"] >= west) & (arrays["lon"] < east)
     arrays |= {name: arrays[name] & inside for name in ("needs_position", "needs_plan")}
