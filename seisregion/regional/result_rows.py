@@ -1,7 +1,8 @@
 """The rows of `buildings.parquet`: their columns, their ranks, and streaming them to the files."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -167,7 +168,7 @@ def parquet_task(
     sort_keys |= {key: (column, "descending") for key, column in top_lists.items()}
     common = shared(crs), shared(sort_keys)
     tops = [delayed(_write_parquet_part)(ranked, index, *common) for index in range(partitions)]
-    return delayed(_join_parquet)(ranked, tops, folder, common[1])
+    return delayed(_join_parquet)(ranked, tops, folder, *common)
 
 
 def csv_tasks(ranked: Delayed | Path, partitions: int, rows: int, folder: Path) -> list[Delayed]:
@@ -241,10 +242,12 @@ def _join_parquet(
     scratch: Path,
     tops: Sequence[Mapping[str, pa.Table]],
     folder: Path,
+    crs: Mapping[str, Any],
     sort_keys: Mapping[str, tuple[str, str]],
 ) -> dict[str, list[dict[str, Any]]]:
+    write = partial(_write_parquet_part, scratch, crs=crs, sort_keys=sort_keys)
     with replaced_file(folder / FILE_OF_FORMAT["parquet"]) as draft:
-        join_parquet_parts((_path(scratch, "parquet", i) for i in range(len(tops))), draft)
+        join_parquet_parts(_spent_parts(scratch, "parquet", len(tops), write), draft)
     return {
         key: _top(pa.concat_tables(part[key] for part in tops), sort_key).to_pylist()
         for key, sort_key in sort_keys.items()
@@ -280,15 +283,20 @@ def _write_csv_part(scratch: Path, partition: int, compiled: bool) -> bool:
 
 
 def _join_csv(scratch: Path, ascii_parts: list[bool], compiled: bool, folder: Path) -> None:
-    def parts() -> Iterator[Path]:
-        """Each goes once it is copied, so that the joined file can take over its room."""
-        for partition in range(len(ascii_parts)):
-            path = _path(scratch, "csv", partition)
-            if not path.exists():  # a worker died at this task
-                _write_csv_part(scratch, partition, compiled)
-            yield path
-            path.unlink()
-
+    write = partial(_write_csv_part, scratch, compiled=compiled)
+    parts = _spent_parts(scratch, "csv", len(ascii_parts), write)
     names = _ranked_rows(scratch, 0).drop_columns("geometry").column_names
     with replaced_file(folder / FILE_OF_FORMAT["csv"]) as draft:
-        join_csv_parts(names, parts(), all(ascii_parts), draft)
+        join_csv_parts(names, parts, all(ascii_parts), draft)
+
+
+def _spent_parts(
+    scratch: Path, kind: str, count: int, write: Callable[[int], object]
+) -> Iterator[Path]:
+    """Each goes once it is copied, so that the joined file can take over its room."""
+    for partition in range(count):
+        path = _path(scratch, kind, partition)
+        if not path.exists():  # a worker died at this task
+            write(partition)
+        yield path
+        path.unlink()

@@ -111,13 +111,16 @@ def test_the_figures_agree_with_each_other_and_with_the_summary(result, town_fil
     assert summary["inputs"][0]["sha256"] == hashlib.sha256(town_file.read_bytes()).hexdigest()
 
 
-def test_a_large_run_s_csv_survives_a_worker_that_dies_joining_it(town_file, rasters, monkeypatch):
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+def test_a_file_survives_a_worker_that_dies_joining_it(town_file, rasters, monkeypatch, kind):
     plain = seisregion.assess(town_file, rasters, formats="csv")
-    join = result_rows._join_csv
+    join = getattr(result_rows, f"_join_{kind}")
     monkeypatch.setattr(result_rows, "_COMPILED_CSV_FROM_ROWS", 0)
-    monkeypatch.setattr(result_rows, "_join_csv", lambda *given: [join(*given), join(*given)])
+    monkeypatch.setattr(
+        result_rows, f"_join_{kind}", lambda *given: [join(*given), join(*given)][1]
+    )
     again = seisregion.assess(town_file, rasters, formats="csv")
-    before, after = ((run.folder / "buildings.csv").read_text() for run in (plain, again))
+    before, after = ((run.folder / f"buildings.{kind}").read_bytes() for run in (plain, again))
     assert after == before
 
 
