@@ -153,7 +153,9 @@ def store_partition(
         writer.write_table(table)
     keys = np.stack([table[name].to_numpy() for name in rank_by])
     keys[0] /= block_units  # a whole block must not lead by its area alone
-    _save(_path(scratch, "keys", partition), keys)
+    order = order_by(*-keys)  # which leaves the one task that ranks little to do but merge
+    _save(_path(scratch, "keys", partition), keys[:, order])
+    _save(_path(scratch, "order", partition), order)
 
 
 def parquet_task(
@@ -210,7 +212,9 @@ def rank_rows(scratch: Path, partitions: int) -> Path:
 
 def _ranked_rows(scratch: Path, partition: int) -> pa.Table:
     table = pa.ipc.open_file(pa.memory_map(str(_path(scratch, "rows", partition)))).read_all()
-    rank = np.load(_path(scratch, "rank", partition))
+    order, in_order = (np.load(_path(scratch, kind, partition)) for kind in ("order", "rank"))
+    rank = np.empty_like(in_order)
+    rank[order] = in_order
     position = table.schema.get_field_index("rank")
     return table.set_column(position, "rank", pa.array(rank, mask=rank == 0))
 
