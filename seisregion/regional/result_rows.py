@@ -154,7 +154,7 @@ def store_partition(
     keys = np.stack([table[name].to_numpy() for name in rank_by])
     keys[0] /= block_units  # a whole block must not lead by its area alone
     order = order_by(*-keys)  # which leaves the one task that ranks little to do but merge
-    _save(_path(scratch, "keys", partition), keys[:, order])
+    _save(_path(scratch, "keys", partition), keys.take(order, axis=1))
     _save(_path(scratch, "order", partition), order)
 
 

@@ -66,7 +66,7 @@ def strip_of(
             table = pa.ipc.open_stream(file).read_all()
         most = float(table.schema.metadata[b"reach"])
         start, stop = np.searchsorted(table["lon"].to_numpy(), [west - most, east + most])
-        parts.append(table.slice(start, stop - start))
+        parts.append(table.take(np.arange(start, stop)))  # a slice would keep the file in memory
     table = pa.concat_tables(parts)
     row = table["row"].to_numpy() + np.repeat(first_rows, [len(part) for part in parts])
     lon, lat, area_m2 = (table[name].to_numpy() for name in ("lon", "lat", "area_m2"))
