@@ -112,11 +112,10 @@ def join_strips(layer: BuildingLayer, strips: Strips, studies: Sequence[None]) -
 def read_findings(layer: BuildingLayer, stated: StatedAttributes, first_row: int) -> Ints:
     """[row, FINDINGS] for a partition: as stated, or else as its outline suggests."""
     findings = np.column_stack([getattr(stated, name) for name in FINDINGS]).astype(np.int8)
-    with pa.memory_map(str(layer.spill("findings", 0))) as file:
-        table = pa.ipc.open_stream(file).read_all().slice(first_row, len(findings))
-        for name in _DERIVED:
-            found = table[name].to_numpy()
-            findings[found >= 0, list(FINDINGS).index(name)] = found[found >= 0] + FROM_OUTLINE
+    table = read_staged(layer.spill("findings", 0), mapped=True).slice(first_row, len(findings))
+    for name in _DERIVED:
+        found = table[name].to_numpy()
+        findings[found >= 0, list(FINDINGS).index(name)] = found[found >= 0] + FROM_OUTLINE
     return findings
 
 

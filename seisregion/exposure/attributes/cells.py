@@ -11,9 +11,7 @@ import pyarrow.compute as pc
 from seisregion.core.arrays import Floats, Ints
 from seisregion.exposure.formats.source import GEOMETRY
 from seisregion.exposure.taxonomy.values import NOTHING, ParsedAttributes
-from seisregion.exposure.taxonomy.vocabulary import (
-    says_unknown,
-)
+from seisregion.exposure.taxonomy.vocabulary import says_unknown
 from seisregion.io.delimited import parse_numbers
 from seisregion.io.tables import trimmed
 

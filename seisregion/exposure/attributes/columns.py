@@ -12,11 +12,7 @@ import pyarrow.compute as pc
 
 from seisregion.core.errors import InputError
 from seisregion.core.vocabulary import FINDINGS, UNKNOWN
-from seisregion.exposure.attributes.cells import (
-    as_text,
-    column_names,
-    get_column,
-)
+from seisregion.exposure.attributes.cells import as_text, column_names, get_column
 from seisregion.exposure.formats.source import GEOMETRY, LayerSource
 from seisregion.exposure.settings import ExposureSettings
 from seisregion.exposure.taxonomy.gem import parse_gem

@@ -60,9 +60,9 @@ def write_staged(table: pa.Table, path: Path) -> None:
     draft.replace(path)
 
 
-def read_staged(path: Path) -> pa.Table:
-    """Read a table that was put aside."""
-    with pa.OSFile(str(path)) as stream:
+def read_staged(path: Path, *, mapped: bool = False) -> pa.Table:
+    """Read a table that was put aside. `mapped` reads only the parts that are then used."""
+    with (pa.memory_map if mapped else pa.OSFile)(str(path)) as stream:
         return pa.ipc.open_stream(stream).read_all()
 
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from seisregion.core.arrays import Flags, Floats, Ints, expand_ranges, group_rows, order_by
 from seisregion.core.vocabulary import NO_YES, POSITIONS, UNKNOWN
-from seisregion.exposure.formats.source import write_staged
+from seisregion.exposure.formats.source import read_staged, write_staged
 from seisregion.exposure.formats.wkb import polygon_walls
 
 # Assumptions.
@@ -62,8 +62,7 @@ def strip_of(
     # Every strip looks into every partition, so all else is done once they are joined.
     parts = []
     for path in paths:
-        with pa.memory_map(str(path)) as file:
-            table = pa.ipc.open_stream(file).read_all()
+        table = read_staged(path, mapped=True)
         most = float(table.schema.metadata[b"reach"])
         start, stop = np.searchsorted(table["lon"].to_numpy(), [west - most, east + most])
         parts.append(table.take(np.arange(start, stop)))  # a slice would keep the file in memory
